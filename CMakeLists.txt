@@ -1,0 +1,41 @@
+cmake_minimum_required(VERSION 3.22)
+project(frkc VERSION 0.1.0 LANGUAGES C CXX
+  DESCRIPTION "Stabilized Runge-Kutta-Chebyshev integrators for large, moderately stiff systems")
+
+option(FRKC_MODEL "Build the model library and the frkc program" ON)
+option(FRKC_TESTS "Build the tests and examples" OFF)
+option(FRKC_BENCH "Build the benchmarks" OFF)
+option(FRKC_WERROR "Treat compiler warnings as errors" OFF)
+option(FRKC_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+include(cmake/Targets.cmake)
+include(cmake/Dependencies.cmake)
+
+add_library(frkc)
+add_library(frkc::frkc ALIAS frkc)
+frkc_public_library(frkc)
+add_subdirectory(src/schemes)
+add_subdirectory(src/integrate)
+add_subdirectory(src/sweep)
+
+if(FRKC_MODEL)
+  add_library(frkc_model)
+  add_library(frkc::model ALIAS frkc_model)
+  frkc_public_library(frkc_model)
+  target_link_libraries(frkc_model PUBLIC frkc)
+  add_subdirectory(src/model)
+  add_subdirectory(src/kernels)
+  add_subdirectory(src/parallel)
+  add_subdirectory(src/io)
+  add_subdirectory(src/run)
+  add_subdirectory(src/cli)
+endif()
+
+if(FRKC_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,12 @@
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Boost 1.74 REQUIRED)
+
+if(FRKC_MODEL)
+  find_package(fmt REQUIRED)
+  find_package(nlohmann_json REQUIRED)
+  find_package(CLI11 REQUIRED)
+  find_package(PNG REQUIRED)
+  find_path(FRKC_TOML_INCLUDE_DIR toml++/toml.h REQUIRED)
+  add_library(frkc_toml INTERFACE)
+  target_include_directories(frkc_toml SYSTEM INTERFACE ${FRKC_TOML_INCLUDE_DIR})
+endif()

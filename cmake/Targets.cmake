@@ -1,0 +1,42 @@
+# The settings that all of the project's own targets share.
+function(frkc_own_target target)
+  target_compile_features(${target} PRIVATE cxx_std_20)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE
+    ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+  # Contraction would let a loop's body and its tail round differently.
+  target_compile_options(${target} PRIVATE
+    $<$<COMPILE_LANGUAGE:C,CXX>:-Wall -Wextra -Wshadow -Wno-missing-field-initializers
+      -Wno-psabi -ffp-contract=off>)
+  if(FRKC_WERROR)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+  if(FRKC_SANITIZE)
+    target_compile_options(${target} PRIVATE
+      -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_link_options(${target} PUBLIC -fsanitize=address,undefined)
+  endif()
+endfunction()
+
+function(frkc_public_library target)
+  frkc_own_target(${target})
+  set_target_properties(${target} PROPERTIES LINKER_LANGUAGE CXX)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+endfunction()
+
+# frkc_part(NAME INTO library [HEADERS targets...] [LINKS targets...])
+# Compiles the current folder into a library. HEADERS are needed only to compile it.
+function(frkc_part name)
+  cmake_parse_arguments(PART "" "INTO" "HEADERS;LINKS" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  if(NOT sources)
+    return()
+  endif()
+  add_library(frkc_part_${name} OBJECT ${sources})
+  frkc_own_target(frkc_part_${name})
+  target_link_libraries(frkc_part_${name} PRIVATE ${PART_HEADERS} ${PART_LINKS})
+  target_sources(${PART_INTO} PRIVATE $<TARGET_OBJECTS:frkc_part_${name}>)
+  target_link_libraries(${PART_INTO} PRIVATE ${PART_LINKS})
+endfunction()

@@ -1,0 +1,1 @@
+frkc_part(kernels INTO frkc_model LINKS ${CMAKE_DL_LIBS})

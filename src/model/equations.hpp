@@ -1,0 +1,92 @@
+// The part of a checked model that the engine computes with.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "model/expression.hpp"
+
+namespace frkc::detail::model {
+
+struct Axis {
+  double from = 0;
+  double to = 1;
+  std::int64_t cells = 1;
+  bool periodic = false;
+
+  [[nodiscard]] double spacing() const { return (to - from) / static_cast<double>(cells); }
+  [[nodiscard]] double centre(std::int64_t cell) const {
+    return from + (static_cast<double>(cell) + 0.5) * spacing();
+  }
+};
+
+enum class Geometry : std::uint8_t { cartesian, cylindrical, spherical };
+
+struct Grid {
+  int dimensions = 1;
+  std::array<Axis, 3> axes;  ///< those past `dimensions` have one cell
+  Geometry geometry = Geometry::cartesian;
+  Expression mask;  ///< pointwise, of coordinates and data alone; null if every cell is inside
+};
+
+/// Its expressions are pointwise. They may use fields and arrays that hold no field.
+struct Wall {
+  enum class Type : std::uint8_t { derivative, value, robin, flux, closed };
+  Type type = Type::derivative;
+  Expression data;   ///< g; null stands for zero
+  Expression robin;  ///< a
+};
+
+struct Boundary {
+  std::array<std::array<Wall, 2>, 3> sides;  ///< [axis][low, high]
+  Wall mask{.type = Wall::Type::closed, .data = nullptr, .robin = nullptr};
+};
+
+struct Field {
+  std::string name;
+  Expression rate;
+  Expression initial;  ///< holds no field; t is the start time
+  Boundary boundary;
+  /// The one divergence in `rate` that `flux` walls act on; null if there are none.
+  Expression flux_divergence;
+};
+
+/// A helper or an operand with ghosts of its own. It uses only earlier arrays, and has no `flux`
+/// wall.
+struct Array {
+  std::string name;
+  Expression value;
+  Boundary boundary;
+};
+
+/// One value for each cell, from outside the model's text.
+struct Data {
+  std::string name;  ///< the key that it serves, such as "helpers.fibre"
+  std::string path;  ///< empty if the caller supplies the values
+  Position position;
+};
+
+/// Interpolated linearly; it holds its end values past its ends.
+struct Table {
+  std::string name;
+  std::vector<double> arguments;  ///< increasing
+  std::vector<double> values;
+};
+
+struct Equations {
+  Grid grid;
+  std::vector<Field> fields;
+  std::vector<Array> arrays;
+  std::vector<Data> data;
+  std::vector<Table> tables;
+};
+
+/// Each field's rate as a sum of two parts. The reaction holds no operator on a field.
+struct Splitting {
+  std::vector<Expression> linear;
+  std::vector<Expression> reaction;
+};
+
+}  // namespace frkc::detail::model

@@ -1,0 +1,69 @@
+// The checked expression tree. Parameters are numbers here, and a pointwise helper is its own
+// expression, shared between its uses: so walk a tree with a memo.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "model/function.hpp"
+
+namespace frkc::detail::model {
+
+/// A place in the model's text, from 1; 0 if there is none.
+struct Position {
+  int line = 0;
+  int column = 0;
+};
+
+enum class Kind : std::uint8_t {
+  number,      ///< `number`
+  coordinate,  ///< along axis `index`
+  time,
+  field,       ///< Model::fields[index]
+  array,       ///< Model::arrays[index]
+  data,        ///< Model::data[index]; only in an initial state, the mask or an array's value
+  uniform,     ///< random(), from the stream `key`
+  normal,      ///< normal(), from the stream `key`
+  field_rate,  ///< rate(fields[index]) in `until`, never inside an operator or at()
+
+  function,  ///< `function` of the operands
+  table,     ///< Model::tables[index] at operands[0]
+
+  // An operand of an operator or of a flux holds no operator: such a one has become an array.
+  laplace,
+  first_derivative,   ///< along axis `index`
+  second_derivative,  ///< along axis `index`
+  mixed_derivative,   ///< along the two axes other than `index`
+  gradient_product,   ///< dot(grad(operands[0]), grad(operands[1]))
+  divergence,         ///< of the sum of its operands, which are fluxes
+
+  // operands[0] is e; signs and scalar factors are part of the other operands.
+  diffusive_flux,  ///< operands[1] * grad(e)
+  harmonic_flux,   ///< operands[2] * harmonic(operands[1]) * grad(e)
+  tensor_flux,     ///< [operands[1...], row by row] * grad(e)
+  central_flux,    ///< [operands[1...]] * e
+  upwind_flux,     ///< the same; e moves along `number` (1 or -1) times that vector
+
+  // In probes and `until` alone. They do not nest, and fields occur only inside them.
+  integral,
+  mean,
+  maximum,
+  minimum,
+  at,  ///< operands[0], which holds no operator, at the numbers operands[1...]
+};
+
+struct Node;
+using Expression = std::shared_ptr<const Node>;
+
+struct Node {
+  Kind kind = Kind::number;
+  Function function = Function::add;
+  double number = 0;
+  int index = 0;
+  std::uint64_t key = 0;
+  std::vector<Expression> operands;
+  Position position;
+};
+
+}  // namespace frkc::detail::model

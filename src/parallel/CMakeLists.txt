@@ -1,0 +1,1 @@
+frkc_part(parallel INTO frkc_model)

@@ -1,0 +1,1 @@
+frkc_part(run INTO frkc_model HEADERS nlohmann_json::nlohmann_json LINKS fmt::fmt)

@@ -1,0 +1,1 @@
+frkc_part(schemes INTO frkc HEADERS Boost::headers)

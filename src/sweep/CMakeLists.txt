@@ -1,0 +1,1 @@
+frkc_part(sweep INTO frkc LINKS OpenMP::OpenMP_CXX)
