@@ -1,0 +1,54 @@
+// What a run needs to know about a model before it starts.
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/model.hpp"
+
+namespace frkc::detail::model {
+
+/// The stated stops and the times of the switches: increasing, strictly between start and end.
+/// Throws Error if there are more than limits::stops.
+[[nodiscard]] std::vector<double> stop_times(const Model& model);
+
+/// The start, the times that `every` or `times` ask for, and the end: increasing, each once.
+[[nodiscard]] std::vector<double> output_times(const Model& model);
+
+/// Whether a wall varies with t between switches (Capabilities::stiff_forcing).
+[[nodiscard]] bool walls_depend_on_time(const Model& model);
+
+/// Whether the rates are A u + b, with A and b constant in time.
+[[nodiscard]] bool is_linear_autonomous(const Model& model);
+/// Whether the rates can be evaluated at complex states and times.
+[[nodiscard]] bool is_analytic(const Model& model);
+
+// Each throws an Error that names `method`, the term that it cannot take and a method that can.
+void require_linear_autonomous(const Model& model, std::string_view method);
+void require_analytic(const Model& model, std::string_view method);
+/// The linear part is autonomous and keeps the walls; the reaction is analytic.
+[[nodiscard]] Splitting split(const Model& model, std::string_view method);
+
+/// Everything that decides a run's results but its end time, by key ("parameters.D",
+/// "fields.u.rate"). Titles, comments and spacing leave it alone. A table is there by its values;
+/// the values of Equations::data are not.
+using Description = std::map<std::string, std::string>;
+[[nodiscard]] Description describe(const Model& model);
+
+/// The largest cell Peclet number |v| h / D of a field that is carried along, for Engine::measure.
+/// It is infinite where there is transport and no diffusion.
+struct PecletProbe {
+  int field = 0;
+  bool upwind = false;  ///< no transport of this field uses central differences
+  Expression value;
+  Position position;
+};
+[[nodiscard]] std::vector<PecletProbe> peclet_probes(const Model& model);
+
+/// What to tell the user about a measured number; empty if all is well.
+[[nodiscard]] std::string peclet_warning(const Model& model, const PecletProbe& probe,
+                                         double number);
+
+}  // namespace frkc::detail::model

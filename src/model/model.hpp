@@ -1,0 +1,89 @@
+// A checked model, and how to load one. Every function here throws Error for a wrong model.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/equations.hpp"
+#include "model/error.hpp"
+
+namespace frkc::detail::model {
+
+struct Parameter {
+  std::string name;
+  double value = 0;
+};
+
+struct Time {
+  double start = 0;
+  double end = 0;             ///< at least `start`
+  std::vector<double> stops;  ///< as stated; stop_times() has them all
+  Expression until;           ///< for Engine::measure; null if there is none
+};
+
+/// The loader checks the method's name, and that each number is finite and has the right sign.
+struct Solver {
+  std::string method = "auto";
+  double rtol = 1e-6;
+  double atol = 1e-6;
+  std::optional<std::int64_t> steps;
+  std::optional<double> max_step;
+  std::optional<int> segments;
+  std::optional<double> gamma;
+  std::optional<double> damping;
+};
+
+struct Output {
+  std::optional<double> every;
+  std::vector<double> times;  ///< as stated; output_times() has those of a run
+  double checkpoint_seconds = 300;
+  std::vector<std::string> formats{"npy", "png"};  ///< out of npy, png, netcdf and vtk; each once
+};
+
+struct Probe {
+  std::string name;  ///< any text but "t"
+  Expression value;  ///< for Engine::measure
+};
+
+/// Fields, parameters and probes are in the file's order. The name of a field is made of letters,
+/// digits, '_' and characters beyond ASCII. Data::path is ready to open.
+struct Model {
+  Source source;
+  std::string name;  ///< the file's name with no folder and no extension
+  std::string title;
+  std::uint64_t seed = 0;
+  std::vector<Parameter> parameters;
+  Equations equations;
+  Time time;
+  Solver solver;
+  Output output;
+  std::vector<Probe> probes;
+  std::vector<std::string> warnings;  ///< each starts with its place
+};
+
+/// Reads two columns of a file: those named, else the only two. It throws std::runtime_error.
+using TableReader = std::function<std::array<std::vector<double>, 2>(
+    const std::string& path, const std::vector<std::string>& columns)>;
+
+struct LoadOptions {
+  /// Each is KEY=VALUE, applied in order. KEY is dotted, or a bare name: a parameter's first, else
+  /// that of a setting, such as `end` or `rtol`. VALUE is a TOML value, else taken as a string.
+  std::vector<std::string> overrides;
+  /// Fields whose initial state, and helpers whose values, the caller supplies. Each gives a Data
+  /// with an empty path, named "fields.NAME.initial" or "helpers.NAME", if the model uses it.
+  std::vector<std::string> supplied;
+  TableReader read_table;  ///< io::read_table
+};
+
+[[nodiscard]] Model load_file(const std::string& path, const LoadOptions& options = {});
+
+/// `path` names the text in messages, and the files that it names are relative to path's folder.
+[[nodiscard]] Model load_string(std::string_view text, const LoadOptions& options = {},
+                                const std::string& path = "model");
+
+}  // namespace frkc::detail::model
