@@ -19,10 +19,15 @@ test:
 	@$(CONFIGURE) -B build -DFRKC_TESTS=ON
 	@cmake --build build -j $(JOBS)
 	@ctest --test-dir build -j $(JOBS) --output-on-failure
+	@scripts/venv.sh
+	@build/venv/bin/pytest -q -n $(JOBS)
 
 lint:
 	@scripts/require.sh build test lint
 	@scripts/lint-cpp.sh
+	@scripts/venv.sh
+	@build/venv/bin/ruff format --check --quiet
+	@build/venv/bin/ruff check --quiet
 
 clean:
 	rm -rf build

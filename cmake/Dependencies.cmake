@@ -1,7 +1,25 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Boost 1.74 REQUIRED)
 
+# frkc_optional(NAME package-arguments...): the setting FRKC_NAME is AUTO, ON or OFF, and
+# FRKC_HAS_NAME says what came of it.
+macro(frkc_optional name package)
+  set(FRKC_${name} AUTO CACHE STRING "Build with ${package}: AUTO, ON or OFF")
+  set(FRKC_HAS_${name} 0)
+  if(FRKC_${name})
+    find_package(${package} QUIET ${ARGN})
+    if(${package}_FOUND)
+      set(FRKC_HAS_${name} 1)
+    elseif(NOT FRKC_${name} STREQUAL "AUTO")
+      message(FATAL_ERROR "FRKC_${name} is on, but ${package} was not found")
+    endif()
+  endif()
+  message(STATUS "frkc with ${package}: ${FRKC_HAS_${name}}")
+endmacro()
+
 if(FRKC_MODEL)
+  frkc_optional(MPI MPI COMPONENTS C)
+  frkc_optional(NETCDF netCDF CONFIG)
   find_package(fmt REQUIRED)
   find_package(nlohmann_json REQUIRED)
   find_package(CLI11 REQUIRED)

@@ -1,1 +1,1 @@
-frkc_part(run INTO frkc_model HEADERS nlohmann_json::nlohmann_json LINKS fmt::fmt)
+frkc_part(run INTO frkc_model HEADERS nlohmann_json::nlohmann_json LINKS fmt::fmt-header-only)

@@ -1,0 +1,15 @@
+# frkc_embed(TARGET NAME files...): writes NAME.inc, a list of {"file's stem", "file's text"}, for
+# the target to include. It runs at configure time, so that clang-tidy needs no build.
+function(frkc_embed target name)
+  set(entries "")
+  foreach(path IN LISTS ARGN)
+    get_filename_component(stem ${path} NAME_WLE)
+    file(READ ${path} text)
+    string(APPEND entries "{\"${stem}\", R\"embedded(${text})embedded\"},\n")
+  endforeach()
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/${name}.inc)
+  file(WRITE ${output}.new "${entries}")
+  file(COPY_FILE ${output}.new ${output} ONLY_IF_DIFFERENT)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()
