@@ -13,7 +13,7 @@ namespace frkc {
 
 struct SchemeOptions {
   /// Sets the length of the interval, in (0, 2]. The default is the largest value that is stable.
-  /// It is read as the simplest fraction that rounds to it, so 0.9 means 9/10.
+  /// It is read as a short fraction that rounds to it, so 0.9 means 9/10.
   std::optional<double> gamma;
   /// The paper's nu_0, in [0, 0.5]: the peaks of |R| inside the interval drop by about this much.
   double damping = 0.05;

@@ -1,0 +1,22 @@
+// Internal stability: the order of the stages, and how far it lets an error grow.
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace frkc::detail::schemes {
+
+using Lengths = std::span<const std::complex<double>>;
+
+/// The largest product of |1 + a x| over any run of consecutive stages, at any of the points.
+double amplification(Lengths lengths, std::span<const double> points);
+
+/// The same on [-beta, 0], from eight samples for each stage.
+double amplification_on_interval(Lengths lengths, double beta);
+
+/// The indices of the lengths in an order that keeps the amplification on [-beta, 0] near L^2.
+std::vector<std::size_t> stable_order(Lengths lengths, double beta);
+
+}  // namespace frkc::detail::schemes

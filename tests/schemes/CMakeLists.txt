@@ -1,0 +1,1 @@
+frkc_tests(schemes frkc GTest::gmock)
