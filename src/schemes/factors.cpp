@@ -226,13 +226,12 @@ std::optional<Factors> factorize(const Parameters& parameters) {
   }
 
   // Strong damping is approached in steps, so that Newton's method stays on one branch.
-  const Wide undamped_beta = alpha_of(order, gamma) * 2 * segments * segments;
   const int steps = static_cast<int>(std::ceil(damping / 0.06));
-  Wide beta = undamped_beta;
+  const Wide beta = beta_of(order, segments, gamma, Wide(damping));
   Vector mu(order);
   for (int step = 1; step <= steps; ++step) {
-    beta = undamped_beta * (1 - Wide(damping) * step / (steps * order));
-    if (!keep_order(families, beta, step == steps ? last_step : 1e-3, mu)) return std::nullopt;
+    const Wide interval = beta_of(order, segments, gamma, Wide(damping) * step / steps);
+    if (!keep_order(families, interval, step == steps ? last_step : 1e-3, mu)) return std::nullopt;
   }
 
   Factors factors{.beta = beta.convert_to<double>()};

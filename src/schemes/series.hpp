@@ -5,10 +5,15 @@
 
 namespace frkc::detail::schemes {
 
-/// The undamped interval is [-2 M^2 alpha, 0] (section 2.1).
 template <class Number>
 Number alpha_of(int order, const Number& gamma) {
   return (gamma * order + 2) / 3;
+}
+
+/// The damped interval is [-beta, 0] (section 2.1).
+template <class Number>
+Number beta_of(int order, int segments, const Number& gamma, const Number& damping) {
+  return alpha_of(order, gamma) * 2 * segments * segments * (1 - damping / order);
 }
 
 /// c_0..c_N of B = sum c_n s^n, where s = T_M(z) - 1.

@@ -20,16 +20,6 @@ double squared_factor(std::complex<double> a, double x) {
   return real * real + imag * imag + 1e-32;
 }
 
-/// The extrema of the Chebyshev polynomial of this degree, scaled to run from 0 to -beta.
-std::vector<double> chebyshev_points(std::size_t degree, double beta) {
-  std::vector<double> points(degree + 1);
-  for (std::size_t k = 0; k <= degree; ++k) {
-    const double sine = std::sin(std::numbers::pi / 2 * k / degree);
-    points[k] = -beta * sine * sine;
-  }
-  return points;
-}
-
 /// A set of weighted points, reduced to what the sum of a quadratic over them depends on.
 struct Moments {
   double weight = 0;
@@ -177,6 +167,15 @@ std::vector<std::size_t> greedy_order(Lengths lengths, double beta, double fores
 }
 
 }  // namespace
+
+std::vector<double> chebyshev_points(std::size_t degree, double beta) {
+  std::vector<double> points(degree + 1);
+  for (std::size_t k = 0; k <= degree; ++k) {
+    const double sine = std::sin(std::numbers::pi / 2 * k / degree);
+    points[k] = -beta * sine * sine;
+  }
+  return points;
+}
 
 double amplification(Lengths lengths, std::span<const double> points) {
   std::vector<double> running(points.size(), 1.0);

@@ -10,6 +10,9 @@ namespace frkc::detail::schemes {
 
 using Lengths = std::span<const std::complex<double>>;
 
+/// The extrema of the Chebyshev polynomial of this degree, scaled to run from 0 to -beta.
+std::vector<double> chebyshev_points(std::size_t degree, double beta);
+
 /// The largest product of |1 + a x| over any run of consecutive stages, at any of the points.
 double amplification(Lengths lengths, std::span<const double> points);
 

@@ -1,0 +1,182 @@
+// S. O'Sullivan, J. Comput. Phys. 300 (2015): equation (3) for a step, section 4.1 for splitting.
+#include "integrate/factorized.hpp"
+
+#include <charconv>
+#include <optional>
+#include <stdexcept>
+#include <string_view>
+
+#include "integrate/complex_sweeps.hpp"
+#include "schemes/splitting.hpp"
+
+namespace frkc::detail::integrate {
+namespace {
+
+struct FactorizedName {
+  int order = 0;
+  bool split = false;
+};
+
+std::optional<FactorizedName> parse_factorized(std::string_view name) {
+  if (!name.starts_with("frkc")) return std::nullopt;
+  FactorizedName parsed{.split = name.ends_with('s')};
+  const std::string_view digits = name.substr(4, name.size() - (parsed.split ? 5 : 4));
+  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string_view::npos) {
+    return std::nullopt;
+  }
+  // A number too large to read leaves the order at 0, which is out of range too.
+  std::from_chars(digits.data(), digits.data() + digits.size(), parsed.order);
+  return parsed;
+}
+
+void check_suitable(const std::string& method, FactorizedName name, const Capabilities& able) {
+  const auto require = [&](bool holds, const std::string& what) {
+    if (!holds) throw std::invalid_argument("method " + method + what);
+  };
+  const std::string remedy = ", or use nested4, which takes any f";
+  if (name.split) {
+    require(name.order == 2 || name.order == 4 || name.order == 6,
+            " does not exist: the split methods are frkc2s, frkc4s and frkc6s");
+    require(able.split && able.complex_stages,
+            " needs the two parts of f: pass frkc::split(linear, reaction)" + remedy);
+    return;
+  }
+  require(name.order >= 1 && name.order <= Scheme::max_order,
+          " does not exist: the order must be from 1 to " + std::to_string(Scheme::max_order));
+  require(name.order <= 2 || (able.linear_autonomous && able.complex_stages),
+          " has its order only if f(t, y) = A y + b: pass frkc::linear_autonomous(f)" + remedy);
+  require(name.order == 1 || able.complex_stages,
+          " calls f with a complex time and state: pass frkc::analytic(f)" + remedy);
+}
+
+/// These schemes have neither an embedded estimate nor an interpolant. So the error comes from
+/// step doubling, and output from a side step.
+template <class Real>
+class Factorized final : public Method<Real> {
+ public:
+  Factorized(const Options& options, FactorizedName name)
+      : name_(options.method),
+        order_(name.order),
+        ladder_(order_, {options.gamma, options.damping.value_or(SchemeOptions{}.damping)},
+                options.segments),
+        chebyshev_(ladder_, name.split ? Part::linear : Part::whole),
+        reaction_(order_ == 2 ? 4 : 6) {
+    if (options.steps == 0 && options.segments == 0 && options.max_stages == 0) {
+      max_stages_ = controlled_max_stages;
+    }
+    if (!name.split) return;
+    for (const schemes::Precise& length : schemes::reaction_sweeps(order_)) {
+      reaction_lengths_.push_back(schemes::rounded<Real>(length));
+    }
+  }
+
+  [[nodiscard]] MethodTraits traits() const override {
+    return {.name = name_,
+            .error_order = order_ + 1,
+            .max_segments = ladder_.rung_at_most(max_stages_ / order_),
+            .stiff_part = reaction_lengths_.empty() ? Part::whole : Part::linear};
+  }
+
+  [[nodiscard]] double reach(int segments) override {
+    return ladder_.reach(segments) * chebyshev_sweeps();
+  }
+  [[nodiscard]] int segments_for(double stiffness) override {
+    return ladder_.rung_for(stiffness / chebyshev_sweeps());
+  }
+  [[nodiscard]] int segments_at_most(int segments) override {
+    return ladder_.rung_at_most(segments);
+  }
+  [[nodiscard]] int stages(int segments) const override { return order_ * segments; }
+
+  Outcome<Real> attempt(Executor<Real>& executor, const Step<Real>& step) override {
+    const Slot whole_step = step.controlled ? after_sweep_slots : next_slot;
+    Reply reply = advance(executor, step, state_slot, whole_step);
+    if (step.controlled) {
+      Step<Real> half = shortened(step, Real(0.5));
+      if (reply == Reply::ok) reply = advance(executor, half, state_slot, next_slot);
+      half.from += half.length;
+      if (reply == Reply::ok) reply = advance(executor, half, next_slot, next_slot);
+    }
+    if (reply != Reply::ok) return {reply};
+
+    // The difference is not divided by 2^N - 1: stiff modes do not converge at the full order, and
+    // a side step must meet the tolerance too.
+    const Slot other = step.controlled ? whole_step : state_slot;
+    const Norm<Real> difference{Combination<Real>(no_slot, other).add(1, next_slot),
+                                {state_slot, next_slot}};
+    const Outcome<Real> outcome = executor.run({.error = difference});
+    executor.discard(after_sweep_slots);
+    return outcome;
+  }
+
+  Reply interpolate(Executor<Real>& executor, const Step<Real>& step, Real fraction, Slot /*end*/,
+                    Slot target) override {
+    return advance(executor, shortened(step, fraction), previous_slot, target);
+  }
+
+ private:
+  /// Longer schemes take seconds to build, and their round-off nears the usual tolerances.
+  static constexpr int controlled_max_stages = 2048;
+
+  [[nodiscard]] int chebyshev_sweeps() const {
+    return reaction_lengths_.empty() ? 1 : static_cast<int>(reaction_lengths_.size()) - 1;
+  }
+
+  Step<Real> shortened(Step<Real> step, Real fraction) {
+    const double stiffness = reach(step.segments) * static_cast<double>(fraction);
+    step.segments = std::min(step.segments, segments_for(stiffness));
+    step.length *= fraction;
+    return step;
+  }
+
+  Reply advance(Executor<Real>& executor, const Step<Real>& step, Slot source, Slot target) {
+    if (reaction_lengths_.empty()) {
+      return chebyshev_.run(executor, step, {source, target, Real(0), Real(1)});
+    }
+    const Reply reply = advance_split(executor, step, source, target);
+    executor.discard(carried_slot);
+    return reply;
+  }
+
+  /// Time moves with the reaction, so each linear sweep is autonomous and has its full order.
+  Reply advance_split(Executor<Real>& executor, const Step<Real>& step, Slot source, Slot target) {
+    const Real linear_length = Real(1) / Real(chebyshev_sweeps());
+    std::complex<Real> reached;
+    for (int k = 0; k < chebyshev_sweeps(); ++k) {
+      const Slot from = k == 0 ? source : carried_slot;
+      Reply reply = reaction_.run(executor, step, {from, carried_slot, reached, reaction_lengths_[k]});
+      if (reply != Reply::ok) return reply;
+      // The target's old value is dead from here, and its storage may serve the sweeps.
+      if (k == 0) executor.discard(target);
+      reached += reaction_lengths_[k];
+      reply = chebyshev_.run(executor, step, {carried_slot, carried_slot, reached, linear_length});
+      if (reply != Reply::ok) return reply;
+    }
+    return reaction_.run(executor, step, {carried_slot, target, reached, reaction_lengths_.back()});
+  }
+
+  std::string name_;
+  int order_;
+  int max_stages_ = Scheme::max_stages;
+  schemes::Ladder ladder_;
+  ChebyshevSweeper<Real> chebyshev_;
+  ReactionSweeper<Real> reaction_;
+  std::vector<std::complex<Real>> reaction_lengths_;  ///< empty unless the method is split
+};
+
+}  // namespace
+
+template <class Real>
+std::unique_ptr<Method<Real>> make_factorized(const Options& options,
+                                              const Capabilities& capabilities) {
+  const std::optional<FactorizedName> name = parse_factorized(options.method);
+  if (!name) return nullptr;
+  check_suitable(options.method, *name, capabilities);
+  return std::make_unique<Factorized<Real>>(options, *name);
+}
+
+#define FRKC_INSTANTIATE_FACTORIZED(Real) \
+  template std::unique_ptr<Method<Real>> make_factorized(const Options&, const Capabilities&);
+FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE_FACTORIZED)
+
+}  // namespace frkc::detail::integrate

@@ -1,0 +1,35 @@
+// The schemes of one order that a run may use. Each takes time to build, so they are few.
+#pragma once
+
+#include <frkc/scheme.hpp>
+#include <map>
+#include <vector>
+
+namespace frkc::detail::schemes {
+
+class Ladder {
+ public:
+  /// `fixed_segments`, unless it is 0, is the only rung. Throws std::invalid_argument for an
+  /// argument out of range, and for a gamma that would be unstable on every rung.
+  Ladder(int order, const SchemeOptions& options, int fixed_segments);
+
+  /// Built on first use.
+  [[nodiscard]] const Scheme& scheme(int segments);
+  /// How far along the negative real axis the scheme is stable.
+  [[nodiscard]] double reach(int segments);
+  /// The lowest rung that reaches so far, or else the highest.
+  [[nodiscard]] int rung_for(double stiffness);
+  /// The highest rung up to `segments`, or else the lowest.
+  [[nodiscard]] int rung_at_most(int segments) const;
+
+ private:
+  [[nodiscard]] double interval(int segments) const;
+
+  int order_;
+  SchemeOptions options_;
+  std::vector<int> rungs_;
+  std::map<int, Scheme> schemes_;
+  std::map<int, double> reaches_;
+};
+
+}  // namespace frkc::detail::schemes
