@@ -2,6 +2,7 @@
 // wrong input by throwing std::invalid_argument, and any other failure by another exception.
 #pragma once
 
+#include <frkc/scheme.hpp>
 #include <string>
 
 namespace frkc::detail::cli {
@@ -10,5 +11,15 @@ enum ExitStatus { exit_done = 0, exit_failed = 1, exit_wrong_input = 2, exit_int
 
 /// Lists the examples if `name` is empty.
 void example_command(const std::string& name);
+
+struct SchemeArguments {
+  int order = 0;
+  int segments = 0;
+  SchemeOptions options;
+  bool json = false;
+  std::string plot;
+};
+
+void scheme_command(const SchemeArguments& arguments);
 
 }  // namespace frkc::detail::cli

@@ -22,6 +22,21 @@ void add_example(CLI::App& app) {
   command->callback([name] { example_command(*name); });
 }
 
+void add_scheme(CLI::App& app) {
+  const auto given = std::make_shared<SchemeArguments>();
+  CLI::App* command = app.add_subcommand("scheme", "Print or plot a factorized scheme");
+  command->add_option("--order", given->order, "The order N")->required();
+  command->add_option("--segments", given->segments, "M, for N * M stages")->required();
+  command->add_option_function<double>(
+      "--gamma", [given](double gamma) { given->options.gamma = gamma; },
+      "Sets the interval's length (default: the largest that is stable)");
+  command->add_option("--damping", given->options.damping, "The paper's nu_0 (default: 0.05)");
+  command->add_flag("--json", given->json, "Print JSON, not a table");
+  command->add_option("--plot", given->plot, "Draw |R|, the stability region and Q(x)")
+      ->type_name("FILE.svg");
+  command->callback([given] { scheme_command(*given); });
+}
+
 }  // namespace
 
 int run_program(const std::vector<std::string>& arguments, const JoinRanks& join_ranks) {
@@ -29,6 +44,7 @@ int run_program(const std::vector<std::string>& arguments, const JoinRanks& join
   app.set_version_flag("--version", version_text(bool(join_ranks)));
   app.require_subcommand(1);
   add_example(app);
+  add_scheme(app);
   try {
     app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
   } catch (const CLI::ParseError& error) {

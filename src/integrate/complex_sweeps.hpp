@@ -19,7 +19,7 @@ inline constexpr Slot after_sweep_slots = first_method_slot + 4;
 template <class Real>
 struct Sweep {
   Slot source = no_slot;
-  Slot target = no_slot;  ///< of a real state, only carried_slot keeps the imaginary part
+  Slot target = no_slot;       ///< of a real state, only carried_slot keeps the imaginary part
   std::complex<Real> start{};  ///< as a fraction of the step, like the length
   std::complex<Real> length{};
 };

@@ -144,7 +144,8 @@ class Factorized final : public Method<Real> {
     std::complex<Real> reached;
     for (int k = 0; k < chebyshev_sweeps(); ++k) {
       const Slot from = k == 0 ? source : carried_slot;
-      Reply reply = reaction_.run(executor, step, {from, carried_slot, reached, reaction_lengths_[k]});
+      Reply reply =
+          reaction_.run(executor, step, {from, carried_slot, reached, reaction_lengths_[k]});
       if (reply != Reply::ok) return reply;
       // The target's old value is dead from here, and its storage may serve the sweeps.
       if (k == 0) executor.discard(target);
