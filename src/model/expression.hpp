@@ -64,6 +64,9 @@ struct Node {
   std::uint64_t key = 0;
   std::vector<Expression> operands;
   Position position;
+  // Summaries that the functions of tree.hpp keep.
+  std::uint32_t contents = 0;
+  int depth = 1;
 };
 
 }  // namespace frkc::detail::model

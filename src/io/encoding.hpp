@@ -1,0 +1,38 @@
+// Text as editors and spreadsheets save it, turned into UTF-8.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace frkc::detail::io {
+
+struct Encoding {
+  enum class Units : std::uint8_t { bytes, utf16_little, utf16_big };
+  Units units = Units::bytes;
+  std::size_t mark_bytes = 0;  ///< the length of the byte order mark
+};
+
+/// From the first bytes of a file.
+[[nodiscard]] Encoding detect_encoding(std::string_view start);
+
+/// `bytes` holds no byte order mark. A byte that is not part of valid UTF-8 is read as Latin-1.
+[[nodiscard]] std::string to_utf8(std::string_view bytes, Encoding::Units units);
+
+/// A whole file as UTF-8, with no byte order mark, and with "\n" for every kind of line end.
+[[nodiscard]] std::string decode_text(std::string_view bytes);
+
+[[nodiscard]] constexpr bool continues_character(char byte) {
+  return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U;
+}
+
+void append_utf8(std::string& text, char32_t code);
+
+/// `text` is UTF-8, and not empty.
+[[nodiscard]] bool starts_with_control(std::string_view text);
+
+/// UTF-8 text made fit for a message: at most `most` characters, and none that a terminal obeys.
+[[nodiscard]] std::string printable(std::string_view text, std::size_t most = 60);
+
+}  // namespace frkc::detail::io

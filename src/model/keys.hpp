@@ -1,0 +1,21 @@
+// The keys of a model file's fixed sections.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace frkc::detail::model::keys {
+
+using List = std::vector<std::string>;
+
+inline const List sections{"grid", "parameters", "helpers", "tables", "fields",
+                           "time", "solver",     "output",  "probes"};
+inline const List top{"title", "format", "seed"};
+inline const List axes{"x", "y", "z"};
+inline const List grid{"x", "y", "z", "geometry", "mask"};
+inline const List time{"start", "end", "stops", "until"};
+inline const List solver{"method",   "rtol",     "atol",  "steps",
+                         "max_step", "segments", "gamma", "damping"};
+inline const List output{"every", "times", "checkpoint_seconds", "formats"};
+
+}  // namespace frkc::detail::model::keys

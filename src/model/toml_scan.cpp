@@ -1,0 +1,131 @@
+#include "model/toml_scan.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+#include <cstdint>
+#include <string>
+
+#include "io/encoding.hpp"
+#include "model/limits.hpp"
+
+namespace frkc::detail::model {
+namespace {
+
+class TomlScanner {
+ public:
+  TomlScanner(const Source& source, std::string_view text, Position origin)
+      : source_(source), rest_(text), origin_(origin) {}
+
+  StringPlaces scan() {
+    int dots = 0;
+    int brackets = 0;
+    while (!rest_.empty()) {
+      const char c = rest_[0];
+      if (c == '"' || c == '\'') {
+        string();
+        continue;
+      }
+      if (c == '#') {
+        advance(std::min(rest_.find('\n'), rest_.size()));
+        continue;
+      }
+      if (static_cast<unsigned char>(c) >= 0x80) refuse_character();
+      dots = c == '\n' || c == ',' ? 0 : dots + (c == '.' ? 1 : 0);
+      brackets += c == '[' || c == '{' ? 1 : (c == ']' || c == '}') && brackets > 0 ? -1 : 0;
+      if (std::max(dots, brackets) > limits::key_nesting) {
+        fail(fmt::format("keys and lists nest deeper than the limit of {}", limits::key_nesting));
+      }
+      advance(1);
+    }
+    return std::move(strings_);
+  }
+
+ private:
+  [[noreturn]] void fail(const std::string& cause) const {
+    throw Error(source_, shifted(here_, origin_), cause);
+  }
+
+  [[noreturn]] void refuse_character() const {
+    if (rest_.starts_with("\u00A0")) fail("this is a no-break space; type a plain space");
+    for (const std::string_view quote : {"\u201C", "\u201D", "\u201E", "\u2018", "\u2019"}) {
+      if (rest_.starts_with(quote)) fail("this is a typographic quote; type a plain one: \"");
+    }
+    fail("a character beyond ASCII must stand in quotes, in a key too: \"\u03B5\" = 0.1");
+  }
+
+  void advance(std::size_t bytes) {
+    for (; bytes > 0 && !rest_.empty(); --bytes) {
+      const char passed = rest_[0];
+      rest_.remove_prefix(1);
+      if (passed == '\n') {
+        here_ = {here_.line + 1, 1};
+      } else if (rest_.empty() || !io::continues_character(rest_[0])) {
+        ++here_.column;
+      }
+    }
+  }
+
+  void string() {
+    std::vector<Position>& places = strings_[{here_.line, here_.column}];
+    const char quote = rest_[0];
+    const std::string triple(3, quote);
+    const bool multiline = rest_.starts_with(triple);
+    const std::string closing(multiline ? 3 : 1, quote);
+    const Position opening = here_;
+    advance(closing.size());
+    if (multiline && rest_.starts_with('\n')) advance(1);
+    // Up to two quotes before the closing three belong to the value.
+    while (!rest_.starts_with(closing) || (multiline && rest_.starts_with(triple + quote))) {
+      if (rest_.empty() || (!multiline && rest_[0] == '\n')) {
+        here_ = opening;
+        fail(multiline ? "this string is never closed"
+                       : "this string is not closed on its line; one of several lines stands "
+                         "between triple quotes");
+      }
+      if (rest_[0] == '\\' && quote == '"') {
+        escape(places);
+      } else {
+        places.push_back(shifted(here_, origin_));
+        advance(1);
+      }
+    }
+    places.push_back(shifted(here_, origin_));
+    advance(closing.size());
+  }
+
+  void escape(std::vector<Position>& places) {
+    const Position place = shifted(here_, origin_);
+    advance(1);
+    const std::size_t blanks = std::min(rest_.find_first_not_of(" \t\n"), rest_.size());
+    if (blanks > 0 || rest_.empty()) {
+      advance(blanks);
+      return;
+    }
+    if (std::string_view("btnfruU\"\\").find(rest_[0]) == std::string_view::npos) {
+      throw Error(source_, place, "a backslash starts an escape here; in a path, write / instead");
+    }
+    const std::size_t most = rest_[0] == 'u' ? 4 : rest_[0] == 'U' ? 8 : 0;
+    const std::string_view digits = rest_.substr(1, most);
+    std::uint32_t code = 0;
+    const char* end = std::from_chars(digits.data(), digits.data() + digits.size(), code, 16).ptr;
+    std::string character;
+    io::append_utf8(character, code);
+    places.insert(places.end(), character.size(), place);
+    advance(end - rest_.data());
+  }
+
+  const Source& source_;
+  std::string_view rest_;
+  Position origin_;
+  Position here_{1, 1};
+  StringPlaces strings_;
+};
+
+}  // namespace
+
+StringPlaces scan_toml(const Source& source, std::string_view text, Position origin) {
+  return TomlScanner(source, text, origin).scan();
+}
+
+}  // namespace frkc::detail::model

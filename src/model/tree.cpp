@@ -1,0 +1,161 @@
+#include "model/tree.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <unordered_set>
+#include <utility>
+
+namespace frkc::detail::model {
+namespace {
+
+void summarize(Node& node, const std::vector<Expression>& parts, Kinds taken) {
+  node.contents = kinds(node.kind);
+  node.depth = 1;
+  for (const Expression& part : parts) {
+    node.contents |= part->contents & taken;
+    node.depth = std::max(node.depth, part->depth + 1);
+  }
+}
+
+std::vector<Expression> parts_of(const Array& array) {
+  std::vector<Expression> parts = wall_expressions(array.boundary);
+  parts.insert(parts.begin(), array.value);
+  return parts;
+}
+
+}  // namespace
+
+Expression make(Node node) {
+  if (node.kind == Kind::function) {
+    std::array<double, 3> values{};
+    std::size_t known = 0;
+    for (; known < node.operands.size() && node.operands[known]->kind == Kind::number; ++known) {
+      values[known] = node.operands[known]->number;
+    }
+    if (known == node.operands.size()) {
+      return make_number(apply(node.function, values[0], values[1], values[2]), node.position);
+    }
+    if (node.function == Function::select && known > 0)
+      return node.operands[values[0] != 0 ? 1 : 2];
+  }
+  summarize(node, node.operands, ~Kinds{0});
+  return std::make_shared<const Node>(std::move(node));
+}
+
+Expression make_number(double value, Position position) {
+  return make({.number = value, .position = position});
+}
+
+Expression make_function(Function function, std::vector<Expression> operands, Position position) {
+  if (position.line == 0) position = operands.back()->position;
+  return make({.kind = Kind::function,
+               .function = function,
+               .operands = std::move(operands),
+               .position = position});
+}
+
+Expression make_array(const Equations& equations, int index, Position position) {
+  Node node{.kind = Kind::array, .index = index, .position = position};
+  summarize(node, parts_of(equations.arrays[index]), inherited_kinds);
+  return std::make_shared<const Node>(std::move(node));
+}
+
+Expression plus(const Expression& a, const Expression& b) {
+  if (!a || !b) return a ? a : b;
+  if (is(b, Function::negate)) return make_function(Function::subtract, {a, b->operands[0]});
+  return make_function(Function::add, {a, b});
+}
+
+Expression negated(const Expression& a) {
+  if (!a) return nullptr;
+  return is(a, Function::negate) ? a->operands[0] : make_function(Function::negate, {a});
+}
+
+Expression times(const Expression& a, const Expression& b) {
+  if (!a || !b) return nullptr;
+  if (is_number(a, 1) || is_number(b, 1)) return is_number(a, 1) ? b : a;
+  return make_function(Function::multiply, {a, b});
+}
+
+Expression over(const Expression& a, const Expression& b) {
+  return !a || is_number(b, 1) ? a : make_function(Function::divide, {a, b});
+}
+
+Expression or_zero(const Expression& a) { return a ? a : make_number(0); }
+
+Expression map_operands(const Expression& e, const Rewrite& change) {
+  Node node = *e;
+  for (Expression& operand : node.operands) operand = change(operand);
+  return node.operands == e->operands ? e : make(std::move(node));
+}
+
+Expression replace(const Expression& e, const Rewrite& replacement) {
+  std::unordered_map<Expression, Expression> done;
+  const Rewrite walk = [&](const Expression& node) {
+    if (const auto found = done.find(node); found != done.end()) return found->second;
+    const Expression replaced = replacement(node);
+    return done[node] = replaced ? replaced : map_operands(node, walk);
+  };
+  return walk(e);
+}
+
+Expression first_of(const Expression& e, Kinds set) {
+  if (!holds(e, set)) return nullptr;
+  if (is(e, set)) return e;
+  for (const Expression& operand : e->operands) {
+    if (holds(operand, set)) return first_of(operand, set);
+  }
+  return e;
+}
+
+void visit(const std::vector<Expression>& roots, const Visitor& visitor,
+           const Equations* equations) {
+  std::unordered_set<const Node*> seen;
+  const Visitor walk = [&](const Expression& node) {
+    if (!node || !seen.insert(node.get()).second) return;
+    for (const Expression& operand : node->operands) walk(operand);
+    if (node->kind == Kind::array && equations != nullptr) {
+      for (const Expression& part : parts_of(equations->arrays[node->index])) walk(part);
+    }
+    visitor(node);
+  };
+  for (const Expression& root : roots) walk(root);
+}
+
+std::vector<Expression> wall_expressions(const Boundary& boundary) {
+  std::vector<Expression> found;
+  static_cast<void>(
+      map_walls(boundary, [&](const Expression& e) { return found.emplace_back(e); }));
+  return found;
+}
+
+Boundary map_walls(Boundary boundary, const Rewrite& change) {
+  const auto map_wall = [&](Wall& wall) {
+    if (wall.data) wall.data = change(wall.data);
+    if (wall.robin) wall.robin = change(wall.robin);
+  };
+  for (auto& axis : boundary.sides) {
+    for (Wall& wall : axis) map_wall(wall);
+  }
+  map_wall(boundary.mask);
+  return boundary;
+}
+
+double interpolate(const Table& table, double argument) {
+  if (std::isnan(argument)) return argument;
+  const std::vector<double>& x = table.arguments;
+  const std::vector<double>& y = table.values;
+  if (argument <= x.front()) return y.front();
+  if (argument >= x.back()) return y.back();
+  const auto i = std::upper_bound(x.begin(), x.end(), argument) - x.begin() - 1;
+  return y[i] + (y[i + 1] - y[i]) * ((argument - x[i]) / (x[i + 1] - x[i]));
+}
+
+std::uint64_t fingerprint(std::string_view bytes) {
+  std::uint64_t hash = 0xcbf29ce484222325U;
+  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3U;
+  return hash;
+}
+
+}  // namespace frkc::detail::model

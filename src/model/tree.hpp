@@ -1,0 +1,85 @@
+// Building and searching expression trees.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "model/equations.hpp"
+
+namespace frkc::detail::model {
+
+/// A set of kinds. Node::contents has those of a node and of all below it.
+using Kinds = std::uint32_t;
+
+template <class... K>
+[[nodiscard]] constexpr Kinds kinds(K... kind) {
+  return ((Kinds{1} << static_cast<unsigned>(kind)) | ...);
+}
+
+inline constexpr Kinds operator_kinds =
+    kinds(Kind::laplace, Kind::first_derivative, Kind::second_derivative, Kind::mixed_derivative,
+          Kind::gradient_product, Kind::divergence);
+inline constexpr Kinds reduction_kinds =
+    kinds(Kind::integral, Kind::mean, Kind::maximum, Kind::minimum, Kind::at);
+inline constexpr Kinds random_kinds = kinds(Kind::uniform, Kind::normal);
+/// What differs from cell to cell.
+inline constexpr Kinds local_kinds =
+    kinds(Kind::coordinate, Kind::field, Kind::array, Kind::data, Kind::field_rate) | random_kinds |
+    operator_kinds;
+/// What an array node takes over from the array's value and walls.
+inline constexpr Kinds inherited_kinds = kinds(Kind::field, Kind::time);
+
+[[nodiscard]] inline bool is(const Expression& e, Kinds set) { return (kinds(e->kind) & set) != 0; }
+[[nodiscard]] inline bool is(const Expression& e, Function function) {
+  return e->kind == Kind::function && e->function == function;
+}
+[[nodiscard]] inline bool is_number(const Expression& e, double value) {
+  return e->kind == Kind::number && e->number == value;
+}
+[[nodiscard]] inline bool holds(const Expression& e, Kinds set) {
+  return e && (e->contents & set) != 0;
+}
+[[nodiscard]] inline bool holds(const Expression& e, Kind kind) { return holds(e, kinds(kind)); }
+
+/// Fills in the summaries. A function of numbers becomes a number, and a choice by a number its
+/// branch.
+[[nodiscard]] Expression make(Node node);
+[[nodiscard]] Expression make_number(double value, Position position = {});
+[[nodiscard]] Expression make_function(Function function, std::vector<Expression> operands,
+                                       Position position = {});
+[[nodiscard]] Expression make_array(const Equations& equations, int index, Position position);
+
+// Arithmetic in which null stands for zero, and a factor of one is left out.
+[[nodiscard]] Expression plus(const Expression& a, const Expression& b);
+[[nodiscard]] Expression negated(const Expression& a);
+[[nodiscard]] Expression times(const Expression& a, const Expression& b);
+[[nodiscard]] Expression over(const Expression& a, const Expression& b);
+[[nodiscard]] Expression or_zero(const Expression& a);
+
+using Rewrite = std::function<Expression(const Expression&)>;
+/// `e` with `change` applied to each operand; `e` itself if none changes.
+[[nodiscard]] Expression map_operands(const Expression& e, const Rewrite& change);
+/// `e` with each node for which `replacement` is not null replaced, from the top down.
+[[nodiscard]] Expression replace(const Expression& e, const Rewrite& replacement);
+
+/// The outermost, leftmost node of those kinds, or the array that inherits one; null if none.
+[[nodiscard]] Expression first_of(const Expression& e, Kinds set);
+
+using Visitor = std::function<void(const Expression&)>;
+/// Visits each node of `roots` once, operands first. Given `equations`, it enters arrays and
+/// their walls too. A root may be null.
+void visit(const std::vector<Expression>& roots, const Visitor& visitor,
+           const Equations* equations = nullptr);
+
+[[nodiscard]] std::vector<Expression> wall_expressions(const Boundary& boundary);
+[[nodiscard]] Boundary map_walls(Boundary boundary, const Rewrite& change);
+
+[[nodiscard]] double interpolate(const Table& table, double argument);
+
+/// FNV-1a. Seeds and checkpoints rely on it never changing.
+[[nodiscard]] std::uint64_t fingerprint(std::string_view bytes);
+
+}  // namespace frkc::detail::model
