@@ -107,7 +107,8 @@ enum class Reply { ok, retry, fatal };
 template <class Real>
 struct Outcome {
   Reply reply = Reply::ok;
-  Real error{};  ///< not finite if any value or scale in the norm is not
+  Real error{};                    ///< not finite if any value or scale in the norm is not
+  std::size_t skipped_stages = 0;  ///< those not evaluated because of the reply
 };
 
 /// What an executor and its right-hand side can do.

@@ -26,6 +26,9 @@ inline constexpr Slot probe_spare_slot = 8;
 /// attempt.
 inline constexpr Slot first_method_slot = 9;
 
+/// Beyond this, round-off in a segment exceeds a millionth of a double.
+inline constexpr int segment_limit = 100000;
+
 template <class Real>
 struct Step {
   Real from{};
@@ -47,13 +50,15 @@ struct MethodTraits {
   /// The error estimate shrinks as the step to this power.
   int error_order = 0;
   int min_segments = 1;
-  int max_segments = 100000;
+  int max_segments = segment_limit;
   /// Whose spectral radius limits the step.
   Part stiff_part = Part::whole;
-  /// The driver fills slope_slot before an attempt, and the method fills next_slope_slot.
+  /// The driver fills slope_slot before an attempt, from next_slope_slot if the method left one.
   bool uses_slopes = false;
   /// The cost is in the stages, so a step may be moved a little to a limit of stability.
   bool fit_step_to_stages = true;
+  /// interpolate() takes no side step, so events may be looked for inside each step too.
+  bool cheap_interpolation = false;
 };
 
 template <class Real>
@@ -90,6 +95,16 @@ class Method {
 /// cannot run on an executor with these capabilities.
 template <class Real>
 std::unique_ptr<Method<Real>> make_method(const Options& options, const Capabilities& capabilities);
+
+/// The fewest segments whose reach is at least `stiffness`, found from a close guess.
+template <class Real>
+int fewest_segments(Method<Real>& method, double stiffness, double guess, int least) {
+  if (!(guess < segment_limit)) return segment_limit + 1;
+  int segments = std::max(least, static_cast<int>(guess));
+  while (method.reach(segments) < stiffness) ++segments;
+  while (segments > least && method.reach(segments - 1) >= stiffness) --segments;
+  return segments;
+}
 
 /// target = value, with no evaluation.
 template <class Real>

@@ -1,0 +1,426 @@
+#include "integrate/marcher.hpp"
+
+#include <limits>
+
+namespace frkc::detail::integrate {
+namespace {
+
+/// Attempts at one step. They shrink it by 20 orders of magnitude or more.
+constexpr int attempt_limit = 40;
+/// A run that would take more evaluations than this is refused, not left to hang.
+constexpr double evaluation_limit = 1e11;
+/// How often a fixed step that looks unstable is repeated, each time for 4 times the radius.
+constexpr int boost_limit = 6;
+
+template <class Real>
+std::unique_ptr<Method<Real>> prepare_run(Executor<Real>& executor, const Options& options) {
+  validate(options, static_cast<double>(executor.epsilon()));
+  std::vector<Real> atol;
+  // An entry of zero with atol = 0 would give 0 / 0 in every norm.
+  for (const double value : options.atol.values()) atol.push_back(std::max(value, 1e-290));
+  executor.set_tolerances(options.rtol, atol);
+  return make_method<Real>(options, executor.capabilities());
+}
+
+}  // namespace
+
+template <class Real>
+Marcher<Real>::Marcher(Executor<Real>& executor, Real start, const Options& options,
+                       const SlotCallbacks<Real>& callbacks, const Ranks& ranks)
+    : executor_(executor, statistics_),
+      method_(prepare_run(executor, options)),
+      traits_(method_->traits()),
+      planner_(*method_, executor_, options),
+      radius_(executor_, statistics_, ranks, options, callbacks.spectral_radius,
+              traits_.stiff_part),
+      controller_(traits_.error_order),
+      first_step_(options.first_step),
+      max_step_(options.max_step),
+      time_(start),
+      info_{start, start} {
+  executor_.adopt(state_slot);
+  if (callbacks.cancelled) {
+    cancelled_ = [&ranks, ask = callbacks.cancelled] { return ranks.maximum(ask() ? 1 : 0) > 0; };
+  }
+  if ((options.gamma || options.damping) && !traits_.name.starts_with("frkc")) {
+    warnings_.push_back("gamma and damping have no effect on " + traits_.name);
+  }
+}
+
+template <class Real>
+void Marcher<Real>::step(const Boundary<Real>& boundary, bool controlled) {
+  begin(boundary, controlled);
+  if (controlled) {
+    controlled_step(boundary);
+  } else {
+    fixed_step(boundary);
+  }
+}
+
+template <class Real>
+void Marcher<Real>::interpolate(Real time, Slot target) {
+  if (time == time_ || time == last_.from) {
+    const Slot source = time == time_ ? state_slot : previous_slot;
+    return assign<Real>(executor_, target, Combination<Real>(source));
+  }
+  executor_.watch(nullptr);
+  const Real fraction = (time - last_.from) / last_.length;
+  if (!succeeded(method_->interpolate(executor_, last_, fraction, dense_end_, target))) {
+    throw Failure{Cause::endless_retries};
+  }
+}
+
+template <class Real>
+void Marcher<Real>::truncate(Real time) {
+  if (time == time_) return;
+  interpolate(time, output_slot);
+  executor_.swap(state_slot, next_slot);
+  executor_.swap(state_slot, output_slot);
+  dense_end_ = next_slot;
+  time_ = info_.to = time;
+  at_stop_ = slope_carries_ = false;
+}
+
+template <class Real>
+void Marcher<Real>::restart(Real time) {
+  slope_carries_ = state_checked_ = false;
+  end_dense_output();
+  time_ = time;
+  radius_.invalidate();
+  controller_.forget_trend();
+  quiet_rate_ = 0;
+}
+
+template <class Real>
+void Marcher<Real>::note_jump() {
+  at_stop_ = true;
+  radius_.invalidate();
+  controller_.forget_trend();
+}
+
+template <class Real>
+double Marcher<Real>::spectral_radius(const Boundary<Real>& boundary, bool controlled) {
+  begin(boundary, controlled);
+  return radius_.bound(time_, controlled);
+}
+
+template <class Real>
+std::vector<Slot> Marcher<Real>::live_slots() const {
+  std::vector<Slot> slots{state_slot};
+  if (slope_carries_ && executor_.holds(next_slope_slot)) slots.push_back(next_slope_slot);
+  if (executor_.holds(probe_slot)) slots.push_back(probe_slot);
+  return slots;
+}
+
+template <class Real>
+void Marcher<Real>::resume(const std::vector<Slot>& live_slots) {
+  for (const Slot slot : {next_slope_slot, probe_slot}) {
+    if (std::count(live_slots.begin(), live_slots.end(), slot) > 0) {
+      executor_.adopt(slot);
+    } else {
+      executor_.discard(slot);
+    }
+  }
+  slope_carries_ = true;
+  dense_end_ = no_slot;
+  info_ = {time_, time_};
+}
+
+template <class Real>
+void Marcher<Real>::end_dense_output() {
+  if (slope_carries_ && executor_.holds(next_slope_slot)) {
+    executor_.swap(slope_slot, next_slope_slot);
+  } else {
+    executor_.discard(slope_slot);
+  }
+  slope_carries_ = false;
+  dense_end_ = no_slot;
+  discard_attempt();
+  for (const Slot slot : {previous_slot, output_slot, next_slot}) executor_.discard(slot);
+}
+
+template <class Real>
+void Marcher<Real>::discard_attempt() {
+  executor_.discard(next_slope_slot);
+  for (Slot slot = first_method_slot; slot < first_free_slot; ++slot) executor_.discard(slot);
+}
+
+/// Makes ready all that depends on the state alone.
+template <class Real>
+void Marcher<Real>::begin(const Boundary<Real>& boundary, bool controlled) {
+  end_dense_output();
+  if (!state_checked_ && !std::isfinite(plain_norm(executor_, Combination<Real>(state_slot)))) {
+    throw Failure{Cause::state_not_finite};
+  }
+  state_checked_ = true;
+  const Step<Real> ahead = room(boundary);
+  if (traits_.uses_slopes && !executor_.holds(slope_slot)) {
+    evaluate_at_state(executor_, Part::whole, ahead.time_at(0), slope_slot);
+  }
+  const double length = controlled ? controller_.proposal() : distance(boundary);
+  const bool slack = planner_.has_slack(length * radius_.bound(time_, controlled));
+  radius_.update(ahead.time_at(0), controlled, slack);
+}
+
+template <class Real>
+void Marcher<Real>::require_finite_slope(Real time) {
+  if (!executor_.holds(slope_slot)) evaluate_at_state(executor_, Part::whole, time, slope_slot);
+  if (!std::isfinite(plain_norm(executor_, Combination<Real>(slope_slot)))) {
+    throw Failure{Cause::slope_not_finite};
+  }
+}
+
+template <class Real>
+double Marcher<Real>::distance(const Boundary<Real>& boundary) const {
+  return static_cast<double>(magnitude(boundary.time - time_));
+}
+
+/// Also tells the executor that its next evaluations belong to this step.
+template <class Real>
+Step<Real> Marcher<Real>::make_step(const Boundary<Real>& boundary, Plan plan, bool controlled) {
+  const Real sign = boundary.time < time_ ? -1 : 1;
+  const Real to = plan.length >= distance(boundary) ? boundary.time : time_ + sign * plan.length;
+  if (!is_finite(to)) throw Failure{Cause::endless_time};
+  const Real length = to - time_;
+  const auto inset = [&](Real end) {
+    return sign * std::min(Schedule<Real>::resolution(end, length), magnitude(length)) / 2;
+  };
+  const Real first = at_stop_ ? time_ + inset(time_) : time_;
+  const Real last = boundary.stop && to == boundary.time ? to - inset(to) : to;
+  executor_.begin_step(time_, to);
+  return {time_, length, plan.segments, controlled, std::min(first, last), std::max(first, last)};
+}
+
+/// A step as long as any that may follow, for the evaluations that choose the real one.
+template <class Real>
+Step<Real> Marcher<Real>::room(const Boundary<Real>& boundary) {
+  const double length = is_finite(boundary.time)
+                            ? distance(boundary)
+                            : std::max(1.0, static_cast<double>(magnitude(time_)));
+  return make_step(boundary, {std::min(length, 10 * max_step_)}, true);
+}
+
+template <class Real>
+double Marcher<Real>::bound_over(const Boundary<Real>& boundary, double length, bool controlled) {
+  length = std::min({length, max_step_, distance(boundary), 1e300});
+  return radius_.bound(boundary.time < time_ ? time_ - length : time_ + length, controlled);
+}
+
+template <class Real>
+Plan Marcher<Real>::stable_plan(double wanted, double bound, const Boundary<Real>& boundary,
+                                bool controlled) {
+  const auto shortest = static_cast<double>(Schedule<Real>::resolution(time_));
+  if (max_step_ < shortest) throw Failure{Cause::max_step_underflow};
+  const Plan plan = planner_.stable(wanted, bound, controlled);
+  if (plan.length < wanted) {
+    const double ahead = is_finite(boundary.time) ? distance(boundary) : 0;
+    if (plan.length <= shortest ||
+        ahead / plan.length * method_->stages(plan.segments) > evaluation_limit) {
+      throw Failure{Cause::too_stiff};
+    }
+  }
+  return plan;
+}
+
+template <class Real>
+Outcome<Real> Marcher<Real>::attempt(const Step<Real>& step) {
+  discard_attempt();
+  executor_.discard(next_slot);
+  if (!traits_.uses_slopes) executor_.discard(slope_slot);
+  statistics_.max_stages =
+      std::max<std::int64_t>(statistics_.max_stages, method_->stages(step.segments));
+  executor_.watch(&cancelled_);
+  const Outcome<Real> outcome = method_->attempt(executor_, step);
+  if (executor_.take_cancellation()) throw Failure{Cause::cancelled};
+  succeeded(outcome.reply);
+  return outcome;
+}
+
+template <class Real>
+void Marcher<Real>::commit(const Step<Real>& step, const Boundary<Real>& boundary, double bound,
+                           double error) {
+  const bool arrived = step.length == boundary.time - time_;
+  executor_.swap(state_slot, previous_slot);
+  executor_.swap(state_slot, next_slot);
+  time_ = arrived ? boundary.time : time_ + step.length;
+  at_stop_ = arrived && boundary.stop;
+  slope_carries_ = !at_stop_;
+  last_ = step;
+  dense_end_ = state_slot;
+  info_ = {step.from, time_, method_->stages(step.segments), step.segments, bound, error};
+  radius_.note_step(info_.stages);
+  ++statistics_.steps;
+  statistics_.max_spectral_radius = std::max(statistics_.max_spectral_radius, bound);
+}
+
+// Steps under error control.
+
+template <class Real>
+void Marcher<Real>::controlled_step(const Boundary<Real>& boundary) {
+  if (controller_.proposal() == 0) propose_first_step(boundary);
+  const auto shortest = static_cast<double>(Schedule<Real>::resolution(time_));
+  Cause cause = Cause::step_underflow;
+  for (int attempts = 0; attempts < attempt_limit && controller_.proposal() > shortest;
+       ++attempts) {
+    const double bound = bound_over(boundary, controller_.proposal(), true);
+    const Step<Real> step = make_step(boundary, controlled_plan(boundary, bound), true);
+    const Outcome<Real> outcome = attempt(step);
+    if (outcome.reply == Reply::ok && outcome.error <= 1) {
+      const auto length = static_cast<double>(magnitude(step.length));
+      const auto error = static_cast<double>(outcome.error);
+      controller_.accept(length, error, distance(boundary) < controller_.proposal());
+      return commit(step, boundary, bound, error);
+    }
+    cause = reject(step, outcome, bound);
+  }
+  // A caller who mends the problem and goes on needs a new first step.
+  controller_.propose(0);
+  throw Failure{cause};
+}
+
+template <class Real>
+void Marcher<Real>::propose_first_step(const Boundary<Real>& boundary) {
+  const Step<Real> ahead = room(boundary);
+  require_finite_slope(ahead.time_at(0));
+  const double length =
+      first_step_ > 0
+          ? first_step_
+          : first_step_length(executor_, ahead, radius_.bound(time_, true), traits_.error_order);
+  controller_.propose(std::max(length, 8 * static_cast<double>(Schedule<Real>::resolution(time_))));
+}
+
+template <class Real>
+Plan Marcher<Real>::controlled_plan(const Boundary<Real>& boundary, double bound) {
+  const bool as_given = first_step_ > 0 && statistics_.steps + statistics_.rejected == 0;
+  const double remaining = distance(boundary);
+  const double stretched = controller_.proposal() * (as_given ? 1 : controller_.stretch());
+  const double longest = std::min(stretched, max_step_);
+  double wanted = std::min(controller_.proposal(), max_step_);
+  if (remaining <= longest) {
+    wanted = remaining;
+  } else if (remaining < 1.001 * longest) {
+    wanted = remaining / 2;  // leave no sliver
+  }
+  const Plan plan = stable_plan(wanted, bound, boundary, true);
+  return plan.length >= remaining || as_given ? plan : planner_.cheapest(plan, longest, bound);
+}
+
+/// Returns the cause to report if no shorter step succeeds.
+template <class Real>
+Cause Marcher<Real>::reject(const Step<Real>& step, const Outcome<Real>& outcome, double bound) {
+  ++statistics_.rejected;
+  discard_attempt();
+  const auto length = static_cast<double>(magnitude(step.length));
+  const auto error = static_cast<double>(outcome.error);
+  if (outcome.reply == Reply::ok && std::isfinite(error)) {
+    controller_.reject(length, error);
+    if (radius_.estimated() && (error > 10 || !planner_.has_slack(length * bound))) {
+      radius_.examine_rejection(step.time_at(0));
+    }
+    return Cause::step_underflow;
+  }
+  controller_.abandon(length);
+  executor_.discard(next_slot);
+  require_finite_slope(step.time_at(0));
+  radius_.invalidate();
+  radius_.update(step.time_at(0), true, false);
+  return outcome.reply == Reply::ok ? Cause::step_not_finite : Cause::endless_retries;
+}
+
+// Steps of a given length. No estimate rejects an unstable one, so a step that changes the state
+// suspiciously fast is repeated with more stages, to see whether the change goes away.
+
+template <class Real>
+void Marcher<Real>::fixed_step(const Boundary<Real>& boundary) {
+  double longest = max_step_;
+  double boost = 1;
+  double suspect_rate = std::numeric_limits<double>::infinity();
+  const double base = bound_over(boundary, longest, false);
+  for (int retries = 0, boosts = 0; retries < attempt_limit; ++statistics_.rejected) {
+    const Step<Real> step = make_step(boundary, fixed_plan(boundary, longest, base * boost), false);
+    const auto length = static_cast<double>(magnitude(step.length));
+    const Outcome<Real> outcome = attempt(step);
+    if (outcome.reply == Reply::retry) {
+      longest = length / 2;
+      if (longest <= Schedule<Real>::resolution(time_)) break;
+      ++retries;
+      continue;
+    }
+    const bool finite = is_finite(outcome.error) || std::isfinite(rate_of_change(step));
+    if (!finite) require_finite_slope(step.time_at(0));
+    if (planner_.fixed()) {
+      if (!finite) throw Failure{Cause::fixed_step_not_finite};
+      return commit(step, boundary, base, 0);
+    }
+    const double rate = finite ? rate_of_change(step) : suspect_rate;
+    const bool improved = rate < suspect_rate / 2;
+    if (finite && improved && !looks_unstable(step, rate)) {
+      if (boosts > 0) radius_.boost(boost);
+      if (boosts > 0 && !radius_.estimated()) {
+        warn_once("spectral_radius is too small",
+                  ": fixed steps were stable only with more stages");
+      }
+      quiet_rate_ = quiet_rate_ > 0 ? std::min(quiet_rate_, rate) : rate;
+      return commit(step, boundary, base * boost, 0);
+    }
+    if (finite && (boosts == boost_limit || (!improved && rate < 2 * suspect_rate))) {
+      radius_.require_decay(step.time_at(0), length);
+      quiet_rate_ = rate;
+      return commit(step, boundary, base * boost, 0);
+    }
+    if (boosts == boost_limit) {
+      radius_.require_decay(step.time_at(0), length);
+      throw Failure{Cause::fixed_step_not_finite};
+    }
+    suspect_rate = rate;
+    boost *= 4;
+    ++boosts;
+  }
+  throw Failure{Cause::endless_retries};
+}
+
+/// Equal parts of the way to the boundary, as few as the caps allow.
+template <class Real>
+Plan Marcher<Real>::fixed_plan(const Boundary<Real>& boundary, double longest, double bound) {
+  const double remaining = distance(boundary);
+  const double allowed = stable_plan(std::min(remaining, longest), bound, boundary, false).length;
+  const double length = remaining / std::max(1.0, std::ceil(remaining / allowed - 1e-9));
+  const int segments = planner_.stable(std::min(length, allowed), bound, false).segments;
+  if (planner_.fixed() &&
+      length * bound > method_->reach(segments) * (radius_.estimated() ? 1.2 : 1)) {
+    warn_once("segments is too small",
+              ": a step of " + number_text(length) + " at a spectral radius of " +
+                  number_text(bound, 4) + " needs " +
+                  std::to_string(method_->segments_for(length * bound)) + ", not " +
+                  std::to_string(segments) + ", and may be unstable");
+  }
+  return {length, segments};
+}
+
+template <class Real>
+double Marcher<Real>::rate_of_change(const Step<Real>& step) {
+  return plain_norm(executor_, difference<Real>(next_slot, state_slot)) /
+         static_cast<double>(magnitude(step.length));
+}
+
+template <class Real>
+bool Marcher<Real>::looks_unstable(const Step<Real>& step, double rate) {
+  if (rate <= 4 * quiet_rate_) return false;
+  const double change = rate * static_cast<double>(magnitude(step.length));
+  const double size = plain_norm(executor_, Combination<Real>(state_slot));
+  // With no earlier step to compare: decay moves a state by at most twice its size.
+  const double innocent = quiet_rate_ > 0 ? std::sqrt(static_cast<double>(executor_.epsilon())) : 2;
+  return change > innocent * size;
+}
+
+template <class Real>
+void Marcher<Real>::warn_once(const std::string& start, const std::string& rest) {
+  const auto same = [&](const std::string& warning) { return warning.starts_with(start); };
+  if (std::none_of(warnings_.begin(), warnings_.end(), same)) warnings_.push_back(start + rest);
+}
+
+#define FRKC_INSTANTIATE(Real) template class Marcher<Real>;
+FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE)
+#undef FRKC_INSTANTIATE
+
+}  // namespace frkc::detail::integrate

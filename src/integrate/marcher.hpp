@@ -1,0 +1,113 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "integrate/controller.hpp"
+#include "integrate/first_step.hpp"
+#include "integrate/schedule.hpp"
+#include "integrate/spectral_radius.hpp"
+#include "integrate/stage_planner.hpp"
+
+namespace frkc::detail::integrate {
+
+/// Takes one accepted step at a time: chooses it, attempts it until it holds, and keeps what its
+/// dense output needs. It throws Failure if no step can be taken.
+template <class Real>
+class Marcher {
+ public:
+  Marcher(Executor<Real>& executor, Real start, const Options& options,
+          const SlotCallbacks<Real>& callbacks, const Ranks& ranks);
+
+  /// Steps toward the boundary, which without error control it reaches unless a cap forbids.
+  void step(const Boundary<Real>& boundary, bool controlled);
+  /// target = the state at a time in the last step.
+  void interpolate(Real time, Slot target);
+  /// Goes back to a time in the last step.
+  void truncate(Real time);
+  /// The state or f may have changed.
+  void restart(Real time);
+  /// f may jump at the current time.
+  void note_jump();
+  [[nodiscard]] double spectral_radius(const Boundary<Real>& boundary, bool controlled);
+
+  [[nodiscard]] Real time() const { return time_; }
+  [[nodiscard]] bool has_dense_output() const { return dense_end_ != no_slot; }
+  [[nodiscard]] const StepInfo<Real>& last_step() const { return info_; }
+  [[nodiscard]] const MethodTraits& traits() const { return traits_; }
+  [[nodiscard]] const Statistics& statistics() const { return statistics_; }
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  [[nodiscard]] std::vector<Slot> live_slots() const;
+
+  /// Shows each remembered number to visit(name, number&). Call resume() after changing them.
+  template <class Visit>
+  void remember(const Visit& visit) {
+    visit("time", time_);
+    visit("at_stop", at_stop_);
+    visit("quiet_rate", quiet_rate_);
+    visit("steps", statistics_.steps);
+    visit("rejected", statistics_.rejected);
+    visit("evaluations", statistics_.evaluations);
+    visit("spectral_evaluations", statistics_.spectral_evaluations);
+    visit("reaction_evaluations", statistics_.reaction_evaluations);
+    visit("max_stages", statistics_.max_stages);
+    visit("max_spectral_radius", statistics_.max_spectral_radius);
+    controller_.remember(visit);
+    radius_.remember(visit);
+  }
+  void resume(const std::vector<Slot>& live_slots);
+
+ private:
+  void begin(const Boundary<Real>& boundary, bool controlled);
+  void end_dense_output();
+  void discard_attempt();
+  void require_finite_slope(Real time);
+  [[nodiscard]] Step<Real> make_step(const Boundary<Real>& boundary, Plan plan, bool controlled);
+  [[nodiscard]] Step<Real> room(const Boundary<Real>& boundary);
+  [[nodiscard]] double distance(const Boundary<Real>& boundary) const;
+  [[nodiscard]] double bound_over(const Boundary<Real>& boundary, double length, bool controlled);
+  [[nodiscard]] Plan stable_plan(double wanted, double bound, const Boundary<Real>& boundary,
+                                 bool controlled);
+  Outcome<Real> attempt(const Step<Real>& step);
+  void commit(const Step<Real>& step, const Boundary<Real>& boundary, double bound, double error);
+
+  void controlled_step(const Boundary<Real>& boundary);
+  void propose_first_step(const Boundary<Real>& boundary);
+  [[nodiscard]] Plan controlled_plan(const Boundary<Real>& boundary, double bound);
+  Cause reject(const Step<Real>& step, const Outcome<Real>& outcome, double bound);
+
+  void fixed_step(const Boundary<Real>& boundary);
+  [[nodiscard]] Plan fixed_plan(const Boundary<Real>& boundary, double longest, double bound);
+  [[nodiscard]] double rate_of_change(const Step<Real>& step);
+  [[nodiscard]] bool looks_unstable(const Step<Real>& step, double rate);
+  void warn_once(const std::string& start, const std::string& rest);
+
+  Statistics statistics_;
+  TrackedExecutor<Real> executor_;
+  std::unique_ptr<Method<Real>> method_;
+  MethodTraits traits_;
+  StagePlanner<Real> planner_;
+  SpectralRadius<Real> radius_;
+  Controller controller_;
+  std::function<bool()> cancelled_;
+  double first_step_;
+  double max_step_;
+
+  Real time_;
+  bool at_stop_ = false;
+  bool state_checked_ = false;
+  /// The least rate of change over recent fixed steps; 0 if there were none.
+  double quiet_rate_ = 0;
+  /// Whether next_slope_slot, if it is live, is f at the current state.
+  bool slope_carries_ = false;
+  Step<Real> last_;
+  StepInfo<Real> info_;
+  Slot dense_end_ = no_slot;
+  std::vector<std::string> warnings_;
+};
+
+}  // namespace frkc::detail::integrate

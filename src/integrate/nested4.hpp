@@ -1,0 +1,140 @@
+// Order 4 in real arithmetic, at any number of stages.
+#pragma once
+
+#include <cmath>
+#include <map>
+#include <vector>
+
+#include "integrate/method.hpp"
+#include "integrate/nested4_tableau.hpp"
+
+namespace frkc::detail::integrate {
+
+/// Only the ends S_i of the first four segments are stored, and the new state stands for the
+/// fifth. Every other value is y plus a combination of the S_i - y.
+template <class Real>
+class Nested4 final : public Method<Real> {
+ public:
+  [[nodiscard]] MethodTraits traits() const override {
+    return {.name = "nested4", .error_order = 4, .cheap_interpolation = true};
+  }
+  [[nodiscard]] double reach(int segments) override { return polynomial(segments).reach; }
+  [[nodiscard]] int segments_for(double stiffness) override {
+    return fewest_segments(*this, stiffness, std::sqrt((stiffness + 1.6) / 7.3298), 1);
+  }
+  [[nodiscard]] int stages(int segments) const override { return slope_count * segments; }
+
+  Outcome<Real> attempt(Executor<Real>& executor, const Step<Real>& step) override {
+    prepare(step.segments);
+    for (int i = 0; i < last; ++i) {
+      const Assignment<Real> keep{first_method_slot + i, Combination<Real>(last_stage)};
+      Work<Real> work = segment_work(step, i);
+      work.results = {&keep, 1};
+      const Outcome<Real> outcome = executor.run(work);
+      if (outcome.reply != Reply::ok) return outcome;
+    }
+    const Assignment<Real> finish{next_slot, in_step(state_slot, tableau_->b)};
+    Work<Real> work = segment_work(step, last);
+    work.results = {&finish, 1};
+    work.error = Norm<Real>{in_step(no_slot, tableau_->error), {state_slot, next_slot}};
+    return executor.run(work);
+  }
+
+  Reply interpolate(Executor<Real>& executor, const Step<Real>& /*step*/, Real fraction, Slot end,
+                    Slot target) override {
+    Weights weights{};
+    for (int i = 0; i < slope_count; ++i) {
+      for (int power = 3; power >= 0; --power) {
+        weights[i] = (weights[i] + tableau_->dense[power][i]) * fraction;
+      }
+    }
+    weights = of_segment_ends(weights);
+    const Weights whole = of_segment_ends(tableau_->b);
+    weights[last] /= whole[last];
+    for (int i = 0; i < last; ++i) weights[i] -= weights[last] * whole[i];
+    assign(executor, target, combine(previous_slot, previous_slot, weights, end));
+    return Reply::ok;
+  }
+
+ private:
+  using Weights = SlopeWeights<Real>;
+  static constexpr int last = slope_count - 1;
+
+  /// A stage of a step of length 1, with its time from the start of its segment.
+  struct UnitStage {
+    Real time;
+    Real length;
+    Real previous_weight;
+  };
+
+  const Nested4Polynomial& polynomial(int segments) {
+    auto found = polynomials_.find(segments);
+    if (found == polynomials_.end()) {
+      found = polynomials_.emplace(segments, nested4_polynomial(segments)).first;
+    }
+    return found->second;
+  }
+
+  void prepare(int segments) {
+    if (static_cast<int>(unit_stages_.size()) == segments) return;
+    auto found = tableaus_.find(segments);
+    if (found == tableaus_.end()) {
+      const auto tableau = nested4_tableau<Real>(segments, polynomial(segments));
+      found = tableaus_.emplace(segments, tableau).first;
+    }
+    tableau_ = &found->second;
+    stages_.resize(segments);
+    unit_stages_.clear();
+    Real time = 0;
+    Real rise = 0;
+    Segment<Real>(segments, tableau_->alpha).for_each_stage([&](Real nu, Real kappa) {
+      const Real length = kappa / tableau_->alpha;
+      unit_stages_.push_back({time, length, nu});
+      rise = length - nu * rise;
+      time += rise;
+    });
+  }
+
+  Work<Real> segment_work(const Step<Real>& step, int slope) {
+    Real start = 0;
+    for (const Real weight : tableau_->a[slope]) start += weight;
+    for (std::size_t j = 0; j < stages_.size(); ++j) {
+      const UnitStage& unit = unit_stages_[j];
+      stages_[j] = {step.time_at(start + unit.time), unit.length * step.length,
+                    unit.previous_weight};
+    }
+    Work<Real> work;
+    work.start = in_step(state_slot, tableau_->a[slope]);
+    work.stages = stages_;
+    return work;
+  }
+
+  /// Turns weights of the K_i into weights of the S_i - y, by K_i = alpha (S_i - Y_i).
+  [[nodiscard]] Weights of_segment_ends(Weights weights) const {
+    for (int i = last; i >= 0; --i) {
+      weights[i] *= tableau_->alpha;
+      for (int j = 0; j < i; ++j) weights[j] -= weights[i] * tableau_->a[i][j];
+    }
+    return weights;
+  }
+
+  [[nodiscard]] Combination<Real> in_step(Slot base, const Weights& of_slopes) const {
+    return combine(base, state_slot, of_segment_ends(of_slopes), last_stage);
+  }
+
+  static Combination<Real> combine(Slot base, Slot origin, const Weights& weights, Slot fifth) {
+    Combination<Real> sum(base, origin);
+    for (int i = 0; i < slope_count; ++i) {
+      if (weights[i] != 0) sum.add(weights[i], i < last ? first_method_slot + i : fifth);
+    }
+    return sum;
+  }
+
+  std::map<int, Nested4Polynomial> polynomials_;
+  std::map<int, Nested4Tableau<Real>> tableaus_;
+  const Nested4Tableau<Real>* tableau_ = nullptr;
+  std::vector<UnitStage> unit_stages_;
+  std::vector<Stage<Real>> stages_;
+};
+
+}  // namespace frkc::detail::integrate

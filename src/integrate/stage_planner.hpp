@@ -1,0 +1,96 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "integrate/measures.hpp"
+
+namespace frkc::detail::integrate {
+
+struct Plan {
+  double length = 0;
+  int segments = 0;
+};
+
+/// Chooses the segments of a step, within the caps of the caller, the method and round-off.
+template <class Real>
+class StagePlanner {
+ public:
+  StagePlanner(Method<Real>& method, Executor<Real>& executor, const Options& options)
+      : method_(method),
+        executor_(executor),
+        rtol_(options.rtol),
+        fixed_(options.segments),
+        least_(method.traits().min_segments),
+        most_(method.traits().max_segments),
+        fits_(method.traits().fit_step_to_stages) {
+    const std::string for_method = " for " + method.traits().name;
+    if (fixed_ != 0 && (fixed_ < least_ || fixed_ > most_)) {
+      refuse("segments", fixed_,
+             "from " + std::to_string(least_) + " to " + std::to_string(most_) + for_method);
+    }
+    if (options.max_stages == 0) return;
+    const int needed = method.stages(std::max(least_, fixed_));
+    if (options.max_stages < needed) {
+      refuse("max_stages", options.max_stages, "at least " + std::to_string(needed) + for_method);
+    }
+    while (method.stages(most_) > options.max_stages) --most_;
+  }
+
+  [[nodiscard]] bool fixed() const { return fixed_ != 0; }
+  [[nodiscard]] bool has_slack(double stiffness) {
+    return stiffness < 0.3 * method_.reach(std::max(least_, fixed_));
+  }
+
+  /// The longest stable step up to `length`.
+  [[nodiscard]] Plan stable(double length, double radius, bool controlled) {
+    if (fixed()) return controlled ? limited(length, radius, fixed_) : Plan{length, fixed_};
+    const int segments = method_.segments_for(length * radius);
+    const int cap = controlled ? std::min(most_, round_off_cap(segments)) : most_;
+    if (segments <= cap) return {length, segments};
+    return limited(length, radius, method_.segments_at_most(std::max(cap, least_)));
+  }
+
+  /// Of the steps near a stable one, that with the fewest stages for its length: longer, up to
+  /// `longest`, with the stages already paid for, or a little shorter with fewer.
+  [[nodiscard]] Plan cheapest(Plan plan, double longest, double radius) {
+    if (!fits_ || radius == 0) return plan;
+    const double limit = method_.reach(plan.segments) / radius;
+    // A stretch that stops short of the limit saves too little to be worth a larger error.
+    if (limit <= longest) plan.length = std::max(plan.length, limit);
+    if (fixed() || plan.segments <= method_.segments_for(0)) return plan;
+    const Plan shorter = limited(plan.length, radius, method_.segments_at_most(plan.segments - 1));
+    return cost(shorter) < cost(plan) ? shorter : plan;
+  }
+
+ private:
+  [[nodiscard]] Plan limited(double length, double radius, int segments) {
+    return {std::min(length, method_.reach(segments) / radius), segments};
+  }
+
+  /// Stages for unit time, with one more for the work at the ends of a step.
+  [[nodiscard]] double cost(const Plan& plan) const {
+    return (method_.stages(plan.segments) + 1) / plan.length;
+  }
+
+  /// Round-off in a segment grows up to the square of its stages, and must stay within the
+  /// tolerance. The state is measured only if rtol alone does not show that it does.
+  [[nodiscard]] int round_off_cap(int wanted) {
+    const auto epsilon = static_cast<double>(executor_.epsilon());
+    if (rtol_ >= epsilon * wanted * wanted) return wanted;
+    const double round_off = epsilon * scaled_norm(executor_, state_slot);
+    if (round_off > 0.5) throw Failure{Cause::below_round_off};
+    return static_cast<int>(std::min<double>(wanted, 1 / std::sqrt(round_off)));
+  }
+
+  Method<Real>& method_;
+  Executor<Real>& executor_;
+  double rtol_;
+  int fixed_;
+  int least_;
+  int most_;
+  bool fits_;
+};
+
+}  // namespace frkc::detail::integrate

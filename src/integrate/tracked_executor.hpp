@@ -1,0 +1,90 @@
+#pragma once
+
+#include <bitset>
+#include <frkc/executor.hpp>
+#include <frkc/result.hpp>
+#include <functional>
+#include <utility>
+
+namespace frkc::detail::integrate {
+
+/// Passes all work on, and keeps the books that no method then needs to keep: the evaluations, the
+/// slots that hold a value, and whether the caller has cancelled.
+template <class Real>
+class TrackedExecutor final : public Executor<Real> {
+ public:
+  TrackedExecutor(Executor<Real>& inner, Statistics& statistics)
+      : inner_(inner), statistics_(statistics) {}
+
+  [[nodiscard]] bool holds(Slot slot) const { return live_[slot]; }
+  /// For a slot that was filled from outside.
+  void adopt(Slot slot) { live_.set(slot); }
+
+  /// While `poll` is set, it may turn the reply to a run of stages into Reply::fatal.
+  void watch(const std::function<bool()>* poll) {
+    poll_ = poll;
+    if (poll != nullptr) cancelled_ = false;
+  }
+  [[nodiscard]] bool take_cancellation() { return std::exchange(cancelled_, false); }
+
+  Outcome<Real> run(const Work<Real>& work) override {
+    if (!work.stages.empty() && poll_ != nullptr && *poll_ && (*poll_)()) {
+      cancelled_ = true;
+      return {Reply::fatal};
+    }
+    for (const Assignment<Real>& result : work.results) adopt(result.target);
+    const Outcome<Real> outcome = inner_.run(work);
+    count(work.part, work.stages.size() - outcome.skipped_stages);
+    return outcome;
+  }
+
+  Reply evaluate(Part part, Real time, const Combination<Real>& state, Slot target) override {
+    count(part, 1);
+    const Reply reply = inner_.evaluate(part, time, state, target);
+    adopt(target);
+    if (reply != Reply::ok) discard(target);
+    return reply;
+  }
+
+  void swap(Slot first, Slot second) override {
+    inner_.swap(first, second);
+    const bool first_live = live_[first];
+    live_[first] = live_[second];
+    live_[second] = first_live;
+  }
+  void discard(Slot slot) override {
+    if (holds(slot)) inner_.discard(slot);
+    live_.reset(slot);
+  }
+  void fill_rough(Slot target, Slot scale) override {
+    inner_.fill_rough(target, scale);
+    adopt(target);
+  }
+
+  [[nodiscard]] std::size_t size() const override { return inner_.size(); }
+  [[nodiscard]] Real epsilon() const override { return inner_.epsilon(); }
+  [[nodiscard]] Capabilities capabilities() const override { return inner_.capabilities(); }
+  void set_tolerances(Real rtol, std::span<const Real> atol) override {
+    inner_.set_tolerances(rtol, atol);
+  }
+  void begin_step(Real from, Real to) override { inner_.begin_step(from, to); }
+  Real norm(const Norm<Real>& norm) override { return inner_.norm(norm); }
+  void drop_non_finite(Slot slot) override { inner_.drop_non_finite(slot); }
+  std::optional<Real> spectral_bound(Part part, Real time, Slot state) override {
+    return inner_.spectral_bound(part, time, state);
+  }
+
+ private:
+  void count(Part part, std::size_t evaluations) {
+    (part == Part::reaction ? statistics_.reaction_evaluations : statistics_.evaluations) +=
+        static_cast<std::int64_t>(evaluations);
+  }
+
+  Executor<Real>& inner_;
+  Statistics& statistics_;
+  std::bitset<slot_count> live_;
+  const std::function<bool()>* poll_ = nullptr;
+  bool cancelled_ = false;
+};
+
+}  // namespace frkc::detail::integrate
