@@ -4,11 +4,26 @@
 #include <span>
 #include <string>
 
+#include "parallel/box.hpp"
+
 namespace frkc::detail {
 
 struct Message {
   int peer = 0;
   std::span<double> values;
+};
+
+/// What one rank has sent.
+struct Traffic {
+  std::int64_t messages = 0;
+  std::int64_t bytes = 0;
+  std::int64_t reductions = 0;
+};
+
+/// This rank's part of an array that starts `offset` bytes into a file.
+struct FileArray {
+  std::int64_t offset = 0;
+  std::span<const double> values;
 };
 
 /// The ranks of one run. This base class is the single rank of a serial run. All calls but
@@ -34,6 +49,23 @@ class Communicator {
   virtual void finish_exchange() {}
   /// The measured time of one empty message, the same on every rank.
   [[nodiscard]] virtual double latency_seconds() const { return 0; }
+
+  [[nodiscard]] virtual Traffic traffic() const { return {}; }
+  /// How many ranks share this one's memory.
+  [[nodiscard]] virtual int ranks_on_node() const { return 1; }
+
+  /// For more than one rank: writes and syncs each rank's block of arrays of `cells`, in a file
+  /// that exists. Returns the cause if this rank failed, else nothing.
+  [[nodiscard]] virtual std::string write_blocks(const std::string& /*path*/,
+                                                 const Index& /*cells*/, const Box& /*block*/,
+                                                 std::span<const FileArray> /*arrays*/) {
+    return "a single rank writes for itself";
+  }
+
+  /// After a failure that the others may not share: whether they all come here too, and soon.
+  [[nodiscard]] virtual bool all_gave_up() { return true; }
+  /// Ends the other ranks and this one, if there are others.
+  virtual void abort(int /*status*/) {}
 };
 
 }  // namespace frkc::detail

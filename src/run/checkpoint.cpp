@@ -1,0 +1,235 @@
+#include "run/checkpoint.hpp"
+
+#include <fmt/format.h>
+
+#include <cstring>
+#include <filesystem>
+#include <nlohmann/json.hpp>
+
+#include "parallel/pieces.hpp"
+#include "run/checksum.hpp"
+#include "run/collective.hpp"
+#include "run/file_names.hpp"
+
+namespace frkc::detail::run {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr std::string_view checkpoint_magic = "frkc checkpoint\n";
+constexpr std::uint64_t checkpoint_format = 1;
+
+/// Follows the magic. After it come the header, in CBOR, and each field of each slot.
+struct Preamble {
+  std::uint64_t format = checkpoint_format;
+  std::uint64_t header_bytes = 0;
+  std::uint64_t header_checksum = 0;
+};
+constexpr std::int64_t header_start = checkpoint_magic.size() + sizeof(Preamble);
+
+template <class Item>
+Json packed(const std::vector<Item>& items) {
+  const auto* bytes = reinterpret_cast<const std::uint8_t*>(items.data());
+  return Json::binary(std::vector<std::uint8_t>(bytes, bytes + items.size() * sizeof(Item)));
+}
+
+template <class Item>
+void unpack(const Json& json, std::vector<Item>& items) {
+  const std::vector<std::uint8_t>& bytes = json.get_binary();
+  items.resize(bytes.size() / sizeof(Item));
+  if (!items.empty()) std::memcpy(items.data(), bytes.data(), items.size() * sizeof(Item));
+}
+
+/// The plain numbers of a record, by their stored names.
+template <class SomeRecord, class Visit>
+void visit_numbers(SomeRecord& record, Visit visit) {
+  visit("step_stride", record.steps.stride);
+  visit("preview_stride", record.previews.stride);
+  visit("seconds", record.effort.seconds);
+  visit("exchanges", record.effort.exchanges);
+  visit("messages", record.effort.messages);
+  visit("message_bytes", record.effort.message_bytes);
+  visit("reductions", record.effort.reductions);
+  visit("until_held", record.until_held);
+  visit("netcdf_header_bytes", record.netcdf_header_bytes);
+  visit("netcdf_records", record.netcdf_records);
+}
+
+Json stored_record(const Record& record) {
+  Json json;
+  visit_numbers(record, [&json](const char* name, auto number) { json[name] = number; });
+  json["table"] = packed(record.table);
+  json["steps"] = packed(record.steps.items);
+  Json& previews = json["previews"] = Json::array();
+  for (const Preview& preview : record.previews.items) {
+    Json& stored = previews.emplace_back();
+    stored["t"] = preview.time;
+    for (const Thumbnail& field : preview.fields) {
+      stored["fields"].push_back(Json::array({field.low, field.high, packed(field.levels)}));
+    }
+  }
+  return json;
+}
+
+void read_record(const Json& json, Record& record) {
+  visit_numbers(record, [&json](const char* name, auto& number) { json.at(name).get_to(number); });
+  unpack(json.at("table"), record.table);
+  unpack(json.at("steps"), record.steps.items);
+  for (const Json& stored : json.at("previews")) {
+    Preview& preview = record.previews.items.emplace_back();
+    stored.at("t").get_to(preview.time);
+    for (const Json& field : stored.at("fields")) {
+      preview.fields.push_back({field.at(0).get<double>(), field.at(1).get<double>(), {}});
+      unpack(field.at(2), preview.fields.back().levels);
+    }
+  }
+}
+
+Blocks blocks_of(Solver& solver, const std::vector<Slot>& slots) {
+  Blocks blocks;
+  for (const Slot slot : slots) {
+    for (const std::span<double> block : solver.fields(slot)) blocks.push_back(block);
+  }
+  return blocks;
+}
+
+std::vector<std::uint64_t> checksums_of(const Store& store, const Blocks& blocks) {
+  std::vector<std::uint64_t> totals;
+  for (const std::span<double> block : blocks) {
+    Checksum checksum;
+    checksum.add(store.layout().cells, store.block(), block);
+    totals.push_back(checksum.total(store.world()));
+  }
+  return totals;
+}
+
+[[noreturn]] void refuse_checkpoint(const std::string& path, std::string_view cause) {
+  throw ModelError(fmt::format("cannot resume from {}: {}", path, cause));
+}
+
+[[noreturn]] void refuse_damaged(const std::string& path) {
+  refuse_checkpoint(path, "the file is damaged; run without --resume to start again");
+}
+
+/// Empty if there is no file.
+std::string read_checkpoint_header(const std::string& path) {
+  if (std::error_code error; !std::filesystem::exists(path, error)) return {};
+  const io::OutputFile file(path, io::OutputFile::Mode::read);
+  if (file.size() < header_start || file.read(0, checkpoint_magic.size()) != checkpoint_magic) {
+    refuse_checkpoint(path, "the file is not a checkpoint");
+  }
+  Preamble preamble;
+  file.read(checkpoint_magic.size(), std::as_writable_bytes(std::span(&preamble, 1)));
+  if (preamble.format != checkpoint_format) {
+    refuse_checkpoint(path, fmt::format("it has format {}, and this frkc reads format {}",
+                                        preamble.format, checkpoint_format));
+  }
+  if (preamble.header_bytes > static_cast<std::uint64_t>(file.size() - header_start)) {
+    refuse_damaged(path);
+  }
+  std::string header = file.read(header_start, preamble.header_bytes);
+  if (header.empty() || Checksum::of(header) != preamble.header_checksum) refuse_damaged(path);
+  return header;
+}
+
+/// A line for each of the first few keys that differ.
+std::string differences(model::Description saved, model::Description now) {
+  constexpr int most_lines = 8;
+  constexpr std::size_t longest_value = 60;
+  for (const auto& [key, value] : saved) now.try_emplace(key, "absent");
+  std::string lines;
+  int count = 0;
+  for (const auto& [key, value] : now) {
+    const std::string& before = saved.try_emplace(key, "absent").first->second;
+    if (before == value || ++count > most_lines) continue;
+    lines += std::max(before.size(), value.size()) > longest_value
+                 ? fmt::format("\n  {} has changed", key)
+                 : fmt::format("\n  {} was {}, and is now {}", key, before, value);
+  }
+  return count > most_lines ? fmt::format("{}\n  and {} more", lines, count - most_lines) : lines;
+}
+
+void require_same_model(const std::string& path, const Json& header, const Problem& problem,
+                        const Solver& solver) {
+  const std::string lines =
+      differences(header.at("model").get<model::Description>(), solver.description());
+  if (!lines.empty()) refuse_checkpoint(path, "the model differs:" + lines);
+  const double time = header.at("t").get<double>();
+  if (time > problem.model.time.end) {
+    refuse_checkpoint(path, fmt::format("it is at t = {}, which is past time.end = {}", time,
+                                        problem.model.time.end));
+  }
+}
+
+void read_checkpoint_arrays(const Store& store, std::int64_t offset, const Blocks& blocks) {
+  const std::string path = store.path_of(FileNames::checkpoint);
+  const io::OutputFile file(path, io::OutputFile::Mode::read);
+  const io::Layout& layout = store.layout();
+  if (file.size() != offset + static_cast<std::int64_t>(blocks.size()) * layout.field_bytes()) {
+    refuse_damaged(path);
+  }
+  for (const std::span<double> block : blocks) {
+    for_each_stretch(layout.cells, store.block(),
+                     [&](std::int64_t place, std::int64_t first, std::int64_t length) {
+                       file.read(offset + 8 * place,
+                                 std::as_writable_bytes(block.subspan(first, length)));
+                     });
+    offset += layout.field_bytes();
+  }
+}
+
+}  // namespace
+
+void save_checkpoint(Store& store, Solver& solver, const Record& record) {
+  const Integrator<double>& integrator = solver.integrator();
+  const std::vector<Slot> slots = integrator.live_slots();
+  const Blocks blocks = blocks_of(solver, slots);
+  Json header;
+  header["model"] = solver.description();
+  header["t"] = integrator.time();
+  header["method"] = integrator.method();
+  header["memory"] = integrator.memory();
+  header["slots"] = slots;
+  header["checksums"] = checksums_of(store, blocks);
+  header["record"] = stored_record(record);
+
+  std::string bytes;
+  Json::to_cbor(header, bytes);
+  const Preamble preamble{.header_bytes = bytes.size(), .header_checksum = Checksum::of(bytes)};
+  bytes.insert(0, reinterpret_cast<const char*>(&preamble), sizeof preamble);
+  bytes.insert(0, checkpoint_magic);
+  io::Envelope texts(blocks.size() + 1);
+  texts.front() = std::move(bytes);
+  store.write_arrays(FileNames::checkpoint, texts, blocks);
+}
+
+bool restore_checkpoint(Store& store, const Problem& problem, Solver& solver, Record& record) {
+  const std::string path = store.path_of(FileNames::checkpoint);
+  std::string bytes;
+  on_first_rank(store.world(), [&] { bytes = read_checkpoint_header(path); });
+  store.world().broadcast(bytes, 0);
+  if (bytes.empty()) return false;
+  try {
+    const Json header = Json::from_cbor(bytes);
+    require_same_model(path, header, problem, solver);
+    const auto slots = header.at("slots").get<std::vector<Slot>>();
+    for (const Slot slot : slots) {
+      if (slot < 0 || slot >= slot_count) refuse_damaged(path);
+    }
+    const Blocks blocks = blocks_of(solver, slots);
+    on_each_rank(store.world(), [&] {
+      read_checkpoint_arrays(store, header_start + static_cast<std::int64_t>(bytes.size()), blocks);
+    });
+    if (checksums_of(store, blocks) != header.at("checksums").get<std::vector<std::uint64_t>>()) {
+      refuse_damaged(path);
+    }
+    read_record(header.at("record"), record);
+    solver.resume(header.at("method").get<std::string>(),
+                  header.at("memory").get<Memory<double>>());
+  } catch (const Json::exception&) {
+    refuse_damaged(path);
+  }
+  return true;
+}
+
+}  // namespace frkc::detail::run

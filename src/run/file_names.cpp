@@ -1,0 +1,62 @@
+#include "run/file_names.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "io/text_formats.hpp"
+
+namespace frkc::detail::run {
+namespace {
+
+std::string numbered(std::string_view start, std::int64_t number, std::string_view extension) {
+  return fmt::format("{}_{:04}.{}", start, number, extension);
+}
+
+}  // namespace
+
+FileNames::FileNames(const Problem& problem)
+    : stems_(io::file_stems(problem.layout.fields)), fixed_{checkpoint, probes, report, page} {
+  if (problem.writes("netcdf")) fixed_.insert(netcdf);
+  if (problem.writes("vtk")) {
+    fixed_.insert(series);
+    first_frames_.insert(vtk_frame(0));
+  }
+  for (int field = 0; field < problem.field_count(); ++field) {
+    fixed_.insert({state(final_state, field), state(last_good_state, field)});
+    for (const char* format : {"npy", "png"}) {
+      if (problem.writes(format)) first_frames_.insert(frame(field, 0, format));
+    }
+  }
+}
+
+std::string FileNames::state(const char* folder, int field) const {
+  return fmt::format("{}/{}.npy", folder, stems_[field]);
+}
+
+std::string FileNames::frame(int field, std::int64_t number, const char* extension) const {
+  return numbered(fmt::format("{}/{}", frames, stems_[field]), number, extension);
+}
+
+std::string FileNames::vtk_frame(std::int64_t number) {
+  return numbered(fmt::format("{}/fields", frames), number, "vti");
+}
+
+bool FileNames::includes(const std::string& name) const {
+  return fixed_.contains(name) || frame_number(name).has_value();
+}
+
+std::optional<std::int64_t> FileNames::frame_number(const std::string& name) const {
+  const std::size_t gap = name.rfind('_');
+  const std::size_t dot = name.rfind('.');
+  if (dot == std::string::npos || gap > dot) return std::nullopt;
+  const std::string start = name.substr(0, gap);
+  const std::string extension = name.substr(dot + 1);
+  std::int64_t number = 0;
+  std::from_chars(&name[gap + 1], &name[dot], number);
+  if (numbered(start, number, extension) != name) return std::nullopt;
+  if (!first_frames_.contains(numbered(start, 0, extension))) return std::nullopt;
+  return number;
+}
+
+}  // namespace frkc::detail::run

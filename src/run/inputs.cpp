@@ -1,0 +1,68 @@
+#include "run/inputs.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "parallel/pieces.hpp"
+#include "run/checksum.hpp"
+#include "run/collective.hpp"
+
+namespace frkc::detail::run {
+
+Inputs::Inputs(const Problem& problem, Communicator& world) : problem_(problem), world_(world) {
+  on_each_rank(world, [&] {
+    for (const model::Data& data : problem.model.equations.data) {
+      try {
+        files_.push_back(data.path.empty() ? nullptr
+                                           : io::open_array(data.path, problem.layout.dimensions,
+                                                            problem.layout.cells));
+      } catch (const io::ReadError& error) {
+        problem.refuse(error.what(), data.position);
+      }
+    }
+  });
+}
+
+void Inputs::read(int index, const Box& box, std::span<double> values) {
+  const model::Data& data = problem_.model.equations.data[index];
+  if (files_[index] == nullptr) {
+    const std::span<const double> whole = problem_.supplied(data).values;
+    for_each_stretch(problem_.layout.cells, box,
+                     [&](std::int64_t place, std::int64_t first, std::int64_t length) {
+                       std::copy_n(&whole[place], length, &values[first]);
+                     });
+    return;
+  }
+  try {
+    files_[index]->read(box, values);
+  } catch (const io::ReadError& error) {
+    problem_.refuse(error.what(), data.position);
+  }
+}
+
+model::Description Inputs::describe() {
+  const io::Layout& layout = problem_.layout;
+  const int slowest = layout.dimensions - 1;
+  Box share = layout.whole();
+  share.begin[slowest] = layout.cells[slowest] * world_.rank() / world_.size();
+  share.end[slowest] = layout.cells[slowest] * (world_.rank() + 1) / world_.size();
+
+  model::Description description;
+  std::vector<double> values;
+  for (int index = 0; index < static_cast<int>(files_.size()); ++index) {
+    Checksum checksum;
+    on_each_rank(world_, [&] {
+      for (const Box& piece : pieces(share, 1 << 20)) {
+        values.resize(piece.cells());
+        read(index, piece, values);
+        checksum.add(layout.cells, piece, values);
+      }
+    });
+    description["the array for " + problem_.model.equations.data[index].name] =
+        fmt::format("checksum {:016x}", checksum.total(world_));
+  }
+  return description;
+}
+
+}  // namespace frkc::detail::run

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "io/array_reader.hpp"
+#include "model/analysis.hpp"
+#include "parallel/communicator.hpp"
+#include "run/problem.hpp"
+
+namespace frkc::detail::run {
+
+/// The arrays that a model takes from files or from its caller. Throws ModelError.
+class Inputs {
+ public:
+  /// Collective. Opens the files and checks their shapes.
+  Inputs(const Problem& problem, Communicator& world);
+
+  /// A kernels::DataReader.
+  void read(int index, const Box& box, std::span<double> values);
+  /// Collective. Reads every value, a part on each rank, and gives each array's checksum.
+  [[nodiscard]] model::Description describe();
+
+ private:
+  const Problem& problem_;
+  Communicator& world_;
+  std::vector<std::unique_ptr<io::ArrayReader>> files_;  ///< null where the caller supplies it
+};
+
+}  // namespace frkc::detail::run

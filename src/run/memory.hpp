@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "parallel/communicator.hpp"
+#include "run/problem.hpp"
+
+namespace frkc::detail::run {
+
+/// The bytes of a run's arrays, over all ranks.
+[[nodiscard]] double memory_needed(const Problem& problem);
+
+/// Collective. Throws ModelError if the arrays, with `extra_bytes` on each rank, exceed the
+/// machine's memory or a limit set on the process.
+void require_memory(const Problem& problem, double extra_bytes, Communicator& world);
+
+/// Such as "1.5 GB".
+[[nodiscard]] std::string bytes_text(double bytes);
+
+}  // namespace frkc::detail::run

@@ -1,0 +1,58 @@
+#include <frkc/model.hpp>
+
+#include "run/problem.hpp"
+#include "run/simulation.hpp"
+
+namespace frkc {
+
+struct Model::Data : detail::run::Problem {};
+
+Model::Model(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+
+Model Model::from_file(const std::string& path, const ModelChanges& changes) {
+  detail::Communicator single_rank;
+  return Model(std::make_shared<Data>(Data{Data::from_file(path, changes, single_rank)}));
+}
+
+Model Model::from_string(std::string_view text, const ModelChanges& changes,
+                         const std::string& path) {
+  return Model(std::make_shared<Data>(Data{Data::from_string(text, changes, path)}));
+}
+
+Model Model::with(const ModelChanges& changes) const {
+  ModelChanges all = data_->changes;
+  all.overrides.insert(all.overrides.end(), changes.overrides.begin(), changes.overrides.end());
+  for (const auto& [name, array] : changes.arrays) all.arrays[name] = array;
+  return from_string(data_->model.source.text, all, data_->model.source.file);
+}
+
+const std::string& Model::title() const { return data_->model.title; }
+
+std::vector<std::string> Model::field_names() const { return data_->layout.fields; }
+
+std::map<std::string, double> Model::parameters() const {
+  std::map<std::string, double> values;
+  for (const auto& [name, value] : data_->model.parameters) values[name] = value;
+  return values;
+}
+
+std::vector<std::size_t> Model::shape() const { return data_->layout.shape(); }
+
+std::vector<NamedValues> Model::coordinates() const {
+  const detail::io::Layout& layout = data_->layout;
+  std::vector<NamedValues> axes;
+  for (int axis = layout.dimensions - 1; axis >= 0; --axis) {
+    axes.push_back({detail::io::axis_labels[axis], std::vector<double>(layout.cells[axis])});
+    for (std::int64_t cell = 0; cell < layout.cells[axis]; ++cell) {
+      axes.back().values[cell] = layout.centre(axis, cell);
+    }
+  }
+  return axes;
+}
+
+ModelResult Model::run(const RunOptions& options) const {
+  detail::Communicator single_rank;
+  return detail::run::simulate(*data_, options, single_rank);
+}
+
+}  // namespace frkc

@@ -1,0 +1,82 @@
+#include "run/netcdf_series.hpp"
+
+#include <array>
+
+#include "io/netcdf_file.hpp"
+#include "run/file_names.hpp"
+
+namespace frkc::detail::run {
+namespace {
+
+class BigEndianWhileAlive {
+ public:
+  explicit BigEndianWhileAlive(const Blocks& blocks) : blocks_(blocks) { reverse(); }
+  BigEndianWhileAlive(const BigEndianWhileAlive&) = delete;
+  BigEndianWhileAlive& operator=(const BigEndianWhileAlive&) = delete;
+  ~BigEndianWhileAlive() { reverse(); }
+
+ private:
+  void reverse() const {
+    for (const std::span<double> block : blocks_) io::reverse_bytes(block);
+  }
+
+  const Blocks& blocks_;
+};
+
+}  // namespace
+
+NetcdfSeries::NetcdfSeries(Store& store, Record& record, const std::string& title)
+    : store_(store), record_(record) {
+  std::array<std::int64_t, 2> shared{};
+  store.with_folder([&](io::OutputFolder& folder) {
+    if (record.netcdf_header_bytes > 0 && folder.own_files().contains(FileNames::netcdf)) {
+      file_.emplace(folder.path_of(FileNames::netcdf), io::OutputFile::Mode::update);
+    }
+    if (file_ && file_->size() >= end_of_records()) {
+      io::write_netcdf_record_count(*file_, store.layout(), record.netcdf_records);
+      file_->truncate(end_of_records());
+    } else {
+      file_.emplace(folder.draft(FileNames::netcdf));
+      io::write_netcdf_header(*file_, store.layout(), title);
+      folder.publish(*file_, FileNames::netcdf);
+      record.netcdf_header_bytes = file_->size();
+      record.netcdf_records = 0;
+    }
+    shared = {record.netcdf_header_bytes, record.netcdf_records};
+  });
+  store.world().sum(shared);
+  record.netcdf_header_bytes = shared[0];
+  record.netcdf_records = shared[1];
+}
+
+std::int64_t NetcdfSeries::end_of_records() const {
+  return record_.netcdf_header_bytes +
+         record_.netcdf_records * io::netcdf_record_bytes(store_.layout());
+}
+
+void NetcdfSeries::append(double time, const Blocks& blocks) {
+  const io::Layout& layout = store_.layout();
+  const std::int64_t start = end_of_records();
+  store_.with_folder([&](io::OutputFolder&) {
+    file_->grow(start + io::netcdf_record_bytes(layout));
+    io::reverse_bytes({&time, 1});
+    file_->write(start, std::as_bytes(std::span(&time, 1)));
+  });
+  std::vector<FileArray> arrays;
+  for (const std::span<double> block : blocks) {
+    arrays.push_back({start + 8 + std::ssize(arrays) * layout.field_bytes(), block});
+  }
+  const BigEndianWhileAlive reversed(blocks);
+  store_.write_blocks(file_, store_.path_of(FileNames::netcdf), arrays);
+  // Counted last, so that a reader never meets half a record.
+  store_.with_folder([&](io::OutputFolder&) {
+    io::write_netcdf_record_count(*file_, layout, record_.netcdf_records + 1);
+  });
+  ++record_.netcdf_records;
+}
+
+void NetcdfSeries::sync() {
+  if (file_) file_->sync();
+}
+
+}  // namespace frkc::detail::run

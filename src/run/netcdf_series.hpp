@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "run/record.hpp"
+#include "run/store.hpp"
+
+namespace frkc::detail::run {
+
+/// fields.nc, which gains a record with each frame. Every call but sync() is collective.
+class NetcdfSeries {
+ public:
+  /// Cuts the file back to the records that `record` counts. Makes a new one if it lacks them.
+  NetcdfSeries(Store& store, Record& record, const std::string& title);
+
+  /// The blocks are changed for a moment, so that they need no copy.
+  void append(double time, const Blocks& blocks);
+  void sync();
+
+ private:
+  [[nodiscard]] std::int64_t end_of_records() const;
+
+  Store& store_;
+  Record& record_;
+  std::optional<io::OutputFile> file_;  ///< on rank 0
+};
+
+}  // namespace frkc::detail::run

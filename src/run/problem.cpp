@@ -1,0 +1,93 @@
+#include "run/problem.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "io/netcdf_file.hpp"
+#include "io/table_reader.hpp"
+#include "run/collective.hpp"
+
+namespace frkc::detail::run {
+namespace {
+
+model::LoadOptions load_options(const ModelChanges& changes) {
+  model::LoadOptions options{.overrides = changes.overrides, .read_table = io::read_table};
+  for (const auto& [name, array] : changes.arrays) options.supplied.push_back(name);
+  return options;
+}
+
+io::Layout layout_of(const model::Equations& equations) {
+  io::Layout layout{.dimensions = equations.grid.dimensions};
+  for (int axis = 0; axis < 3; ++axis) {
+    layout.cells[axis] = equations.grid.axes[axis].cells;
+    layout.from[axis] = equations.grid.axes[axis].from;
+    layout.to[axis] = equations.grid.axes[axis].to;
+  }
+  for (const model::Field& field : equations.fields) layout.fields.push_back(field.name);
+  return layout;
+}
+
+Problem with_arrays(model::Model model, const ModelChanges& changes) {
+  Problem problem{.model = std::move(model), .changes = changes};
+  problem.layout = layout_of(problem.model.equations);
+  const std::vector<std::size_t> shape = problem.layout.shape();
+  for (const auto& [name, array] : changes.arrays) {
+    if (array.shape != shape) {
+      problem.refuse(fmt::format("the array for {} has shape ({}), but the grid needs ({})", name,
+                                 fmt::join(array.shape, ", "), fmt::join(shape, ", ")));
+    }
+    if (static_cast<std::int64_t>(array.values.size()) != problem.layout.whole().cells()) {
+      problem.refuse(fmt::format("the array for {} has {} values, but the grid has {} cells", name,
+                                 array.values.size(), problem.layout.whole().cells()));
+    }
+  }
+  return problem;
+}
+
+}  // namespace
+
+Problem Problem::from_file(const std::string& path, const ModelChanges& changes,
+                           Communicator& world) {
+  Problem problem;
+  on_first_rank(world, [&] {
+    with_model_errors(
+        [&] { problem = with_arrays(model::load_file(path, load_options(changes)), changes); });
+  });
+  // The others take its text, so that a file which is being edited cannot give them another model.
+  world.broadcast(problem.model.source.text, 0);
+  on_each_rank(world, [&] {
+    if (world.rank() != 0) problem = from_string(problem.model.source.text, changes, path);
+  });
+  return problem;
+}
+
+Problem Problem::from_string(std::string_view text, const ModelChanges& changes,
+                             const std::string& path) {
+  return with_model_errors(
+      [&] { return with_arrays(model::load_string(text, load_options(changes), path), changes); });
+}
+
+const GridArray& Problem::supplied(const model::Data& data) const {
+  // NAME in "fields.NAME.initial" or "helpers.NAME".
+  const std::string rest = data.name.substr(data.name.find('.') + 1);
+  return changes.arrays.at(rest.substr(0, rest.find('.')));
+}
+
+bool Problem::writes(std::string_view format) const {
+  const std::vector<std::string>& formats = model.output.formats;
+  return std::find(formats.begin(), formats.end(), format) != formats.end();
+}
+
+void Problem::require_formats() const {
+  if (!writes("netcdf") || io::has_netcdf()) return;
+  refuse(
+      "output.formats asks for netcdf, but this frkc was built without NetCDF; choose another "
+      "format, or install the library and build with -DFRKC_NETCDF=ON");
+}
+
+void Problem::refuse(std::string_view cause, model::Position where) const {
+  throw ModelError(model::located(model.source, where, cause));
+}
+
+}  // namespace frkc::detail::run

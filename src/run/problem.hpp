@@ -1,0 +1,44 @@
+#pragma once
+
+#include <frkc/model.hpp>
+#include <string>
+#include <string_view>
+
+#include "io/layout.hpp"
+#include "model/model.hpp"
+#include "parallel/communicator.hpp"
+
+namespace frkc::detail::run {
+
+/// A checked model with the changes that it was loaded with. Loading throws ModelError.
+struct Problem {
+  /// Collective.
+  [[nodiscard]] static Problem from_file(const std::string& path, const ModelChanges& changes,
+                                         Communicator& world);
+  [[nodiscard]] static Problem from_string(std::string_view text, const ModelChanges& changes,
+                                           const std::string& path);
+
+  /// The caller's array for a Data with no path.
+  [[nodiscard]] const GridArray& supplied(const model::Data& data) const;
+  [[nodiscard]] int field_count() const { return static_cast<int>(layout.fields.size()); }
+  [[nodiscard]] bool writes(std::string_view format) const;
+  /// Throws ModelError if the model asks for a format that was not built in.
+  void require_formats() const;
+  [[noreturn]] void refuse(std::string_view cause, model::Position where = {}) const;
+
+  model::Model model;
+  ModelChanges changes;
+  io::Layout layout;
+};
+
+/// The result of work that may throw model::Error, which becomes the public ModelError.
+template <class Work>
+auto with_model_errors(Work work) {
+  try {
+    return work();
+  } catch (const model::Error& error) {
+    throw ModelError(error.what());
+  }
+}
+
+}  // namespace frkc::detail::run

@@ -1,0 +1,38 @@
+// report.json and report.html.
+#pragma once
+
+#include <frkc/model.hpp>
+#include <frkc/result.hpp>
+#include <string>
+
+#include "run/file_names.hpp"
+#include "run/problem.hpp"
+#include "run/record.hpp"
+#include "run/store.hpp"
+
+namespace frkc::detail::run {
+
+/// How a run stands.
+struct Summary {
+  std::string status;
+  std::string message;
+  double t = 0;
+  RunStatistics statistics;
+  Statistics details;
+  int ranks = 1;
+  std::vector<std::string> warnings;
+};
+
+/// Collective.
+[[nodiscard]] Preview make_preview(const Store& store, double time, const Blocks& blocks);
+/// How many previews like this one a page may hold.
+[[nodiscard]] std::size_t preview_limit(const Preview& preview);
+
+[[nodiscard]] std::string report_json(const Problem& problem, const FileNames& names,
+                                      const Record& record, const Summary& summary);
+/// `latest` shows the state at summary.t.
+[[nodiscard]] std::string report_html(const Problem& problem, const FileNames& names,
+                                      const Record& record, const Summary& summary,
+                                      const Preview& latest);
+
+}  // namespace frkc::detail::run

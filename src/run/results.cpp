@@ -1,0 +1,153 @@
+#include "run/results.hpp"
+
+#include <fmt/format.h>
+
+#include <filesystem>
+
+#include "io/picture.hpp"
+#include "io/text_formats.hpp"
+#include "run/checkpoint.hpp"
+
+namespace frkc::detail::run {
+
+Results::Results(const std::string& path, const Problem& problem, Solver& solver, Record& record,
+                 Communicator& world)
+    : problem_(problem),
+      solver_(solver),
+      record_(record),
+      names_(problem),
+      store_(path, problem.layout, solver.engine().block(), world) {}
+
+bool Results::restore() {
+  return restored_ = restore_checkpoint(store_, problem_, solver_, record_);
+}
+
+void Results::require_inputs_elsewhere(const io::OutputFolder& folder) const {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  const fs::path root = fs::weakly_canonical(folder.path_of("."), error);
+  for (const model::Data& data : problem_.model.equations.data) {
+    if (data.path.empty()) continue;
+    const std::string name = fs::weakly_canonical(data.path, error).lexically_relative(root);
+    if (folder.own_files().contains(name)) {
+      problem_.refuse(data.path + " is a result that this run would remove; copy it elsewhere, " +
+                          "or choose another folder with --out",
+                      data.position);
+    }
+  }
+}
+
+bool Results::outlives_restart(const std::string& name) const {
+  if (!restored_) return false;
+  if (const auto frame = names_.frame_number(name)) return *frame < record_.frames();
+  return name == FileNames::checkpoint || name == FileNames::netcdf || name == FileNames::probes ||
+         name == FileNames::series;
+}
+
+std::string Results::begin() {
+  store_.with_folder([&](io::OutputFolder& folder) {
+    if (restored_) folder.adopt(FileNames::checkpoint);  // it may have been copied here alone
+    require_inputs_elsewhere(folder);
+    for (const char* subfolder :
+         {"", FileNames::frames, FileNames::final_state, FileNames::last_good_state}) {
+      folder.require_free(subfolder, [this](const auto& name) { return names_.includes(name); });
+    }
+    // First those that speak for the others, in case this is cut short.
+    folder.remove_own([this](const auto& name) {
+      return (name == FileNames::checkpoint || name == FileNames::report) &&
+             !outlives_restart(name);
+    });
+    folder.remove_own([this](const auto& name) { return !outlives_restart(name); });
+    open_text_series(folder);
+  });
+  if (!problem_.writes("netcdf")) return {};
+  const std::int64_t records = record_.netcdf_records;
+  netcdf_.emplace(store_, record_, problem_.model.title);
+  if (record_.netcdf_records == records) return {};
+  return store_.path_of(FileNames::netcdf) +
+         " was missing or cut short, so it holds only the frames after the checkpoint";
+}
+
+void Results::open_text_series(io::OutputFolder& folder) {
+  std::vector<std::string> columns{"t"};
+  for (const model::Probe& probe : problem_.model.probes) columns.push_back(probe.name);
+  std::string table = io::csv_header(columns);
+  std::string series(io::pvd_start);
+  for (std::int64_t frame = 0; frame < record_.frames(); ++frame) {
+    table += io::csv_row(record_.row(frame));
+    const std::string image = FileNames::vtk_frame(frame);
+    if (folder.own_files().contains(image)) series += io::pvd_entry(record_.row(frame)[0], image);
+  }
+  probes_.emplace(folder, FileNames::probes, table);
+  if (problem_.writes("vtk")) vtk_series_.emplace(folder, FileNames::series, series, io::pvd_end);
+}
+
+void Results::write_picture(int field, std::span<const double> block, std::int64_t frame,
+                            double time) {
+  const io::Layout& layout = problem_.layout;
+  const io::Picture picture =
+      io::sample_field(layout, store_.block(), block, io::plot_side(layout), store_.world());
+  store_.write_text(names_.frame(field, frame, "png"), [&] {
+    return io::plot_png(layout, picture,
+                        fmt::format("{} at t = {:.8g}", layout.fields[field], time));
+  });
+}
+
+void Results::add_frame(Slot slot) {
+  const std::int64_t frame = record_.frames() - 1;
+  const double time = record_.row(frame)[0];
+  const Blocks blocks = solver_.fields(slot);
+  for (int field = 0; field < problem_.field_count(); ++field) {
+    if (problem_.writes("npy")) {
+      store_.write_arrays(names_.frame(field, frame, "npy"), io::npy_envelope(problem_.layout),
+                          {blocks[field]});
+    }
+    if (problem_.writes("png")) write_picture(field, blocks[field], frame, time);
+  }
+  if (problem_.writes("vtk")) {
+    store_.write_arrays(FileNames::vtk_frame(frame), io::vti_envelope(problem_.layout, time),
+                        blocks);
+  }
+  if (netcdf_) netcdf_->append(time, blocks);
+  store_.with_folder([&](io::OutputFolder&) {
+    if (vtk_series_) vtk_series_->append(io::pvd_entry(time, FileNames::vtk_frame(frame)));
+    probes_->append(io::csv_row(record_.row(frame)));
+  });
+  if (record_.previews.keeps(frame)) {
+    Preview preview = make_preview(store_, time, blocks);
+    const std::size_t most = preview_limit(preview);
+    record_.previews.add(std::move(preview), most);
+  }
+}
+
+void Results::write_checkpoint() {
+  // All that the checkpoint vouches for reaches the disk before it does.
+  store_.with_folder([&](io::OutputFolder& folder) {
+    probes_->sync();
+    if (vtk_series_) vtk_series_->sync();
+    if (netcdf_) netcdf_->sync();
+    folder.sync(FileNames::frames);
+  });
+  save_checkpoint(store_, solver_, record_);
+  store_.with_folder([](io::OutputFolder& folder) { folder.sync("."); });
+}
+
+void Results::write_state(const char* folder) {
+  for (int field = 0; field < problem_.field_count(); ++field) {
+    store_.write_arrays(names_.state(folder, field), io::npy_envelope(problem_.layout),
+                        {solver_.field(state_slot, field)});
+  }
+}
+
+void Results::write_page(const Summary& summary) {
+  const Preview latest = make_preview(store_, summary.t, solver_.fields(state_slot));
+  store_.write_text(FileNames::page,
+                    [&] { return report_html(problem_, names_, record_, summary, latest); });
+}
+
+void Results::write_report(const Summary& summary) {
+  store_.write_text(FileNames::report,
+                    [&] { return report_json(problem_, names_, record_, summary); });
+}
+
+}  // namespace frkc::detail::run

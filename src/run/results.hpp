@@ -1,0 +1,53 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "io/growing_text.hpp"
+#include "run/file_names.hpp"
+#include "run/netcdf_series.hpp"
+#include "run/record.hpp"
+#include "run/report.hpp"
+#include "run/solver.hpp"
+#include "run/store.hpp"
+
+namespace frkc::detail::run {
+
+/// The files of one run. Every call is collective, and throws OutputError.
+class Results {
+ public:
+  /// Takes the folder, and changes no result in it.
+  Results(const std::string& path, const Problem& problem, Solver& solver, Record& record,
+          Communicator& world);
+
+  /// False if there is no checkpoint. Throws ModelError for one that does not fit.
+  [[nodiscard]] bool restore();
+  /// Removes all of frkc's files that the record does not vouch for, and opens the series.
+  /// Returns a warning, or nothing.
+  [[nodiscard]] std::string begin();
+
+  /// Writes the record's last frame, whose fields are in `slot`.
+  void add_frame(Slot slot);
+  void write_checkpoint();
+  void write_state(const char* folder);
+  void write_page(const Summary& summary);
+  void write_report(const Summary& summary);
+
+ private:
+  void require_inputs_elsewhere(const io::OutputFolder& folder) const;
+  [[nodiscard]] bool outlives_restart(const std::string& name) const;
+  void open_text_series(io::OutputFolder& folder);
+  void write_picture(int field, std::span<const double> block, std::int64_t frame, double time);
+
+  const Problem& problem_;
+  Solver& solver_;
+  Record& record_;
+  FileNames names_;
+  Store store_;
+  bool restored_ = false;
+  std::optional<io::GrowingText> probes_;  ///< these two on rank 0
+  std::optional<io::GrowingText> vtk_series_;
+  std::optional<NetcdfSeries> netcdf_;
+};
+
+}  // namespace frkc::detail::run

@@ -1,0 +1,288 @@
+#include "run/simulation.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <limits>
+
+#include "model/analysis.hpp"
+#include "run/ballot.hpp"
+#include "run/memory.hpp"
+#include "run/results.hpp"
+#include "run/solver.hpp"
+
+namespace frkc::detail::run {
+namespace {
+
+constexpr std::size_t most_step_samples = 2000;
+
+class Simulation {
+ public:
+  Simulation(const Problem& problem, const RunOptions& options, Communicator& world,
+             const Audience& audience, std::vector<double> output_times)
+      : problem_(problem),
+        options_(options),
+        world_(world),
+        audience_(audience),
+        output_times_(std::move(output_times)),
+        ballot_(world, problem.model.output.checkpoint_seconds, [this] { return wants_to_stop(); }),
+        solver_(problem, options, world, [this] { return ballot_.poll(); }),
+        record_{.columns = 1 + problem.model.probes.size()} {}
+
+  ModelResult run() {
+    set_up();
+    // Until it has begun, a run leaves the folder's earlier results alone.
+    if (ballot_.poll()) return finish(Status::cancelled);
+    if (results_) warn(results_->begin());
+    try {
+      const Status status = integrate();
+      if (results_) write_last_files(status);
+      return finish(status);
+    } catch (const OutputError& error) {
+      report_failed_write(error);
+      throw;
+    }
+  }
+
+ private:
+  [[nodiscard]] double time() { return solver_.integrator().time(); }
+
+  bool wants_to_stop() {
+    return options_.progress && !options_.progress({time(), solver_.integrator().statistics().steps,
+                                                    record_.effort.seconds});
+  }
+
+  void warn(const std::string& warning) {
+    if (warning.empty()) return;
+    result_.warnings.push_back(warning);
+    audience_.warn(warning);
+  }
+
+  void pass_on_warnings() {
+    for (const std::string& warning : solver_.take_warnings()) warn(warning);
+  }
+
+  void take_folder() {
+    if (!results_ && !options_.out.empty()) {
+      results_.emplace(options_.out, problem_, solver_, record_, world_);
+    }
+  }
+
+  void set_up() {
+    if (options_.resume) take_folder();
+    if (options_.resume && results_->restore()) {
+      audience_.inform(fmt::format("Resuming from t = {:.8g}.", time()));
+      skip_outputs_up_to(time());
+    } else {
+      if (options_.resume) audience_.inform("There is no checkpoint, so the run starts afresh.");
+      solver_.start();
+    }
+    take_folder();
+    solver_.build_kernels();
+    static_cast<void>(solver_.peclet_numbers());  // for its warnings
+    pass_on_warnings();
+    if (!audience_.wants_fields) return;
+    const std::size_t frames = options_.keep_frames ? output_times_.size() - next_output_ : 1;
+    for (const std::string& name : problem_.layout.fields) {
+      result_.fields.push_back({name, {}});
+      result_.fields.back().values.reserve(frames * problem_.layout.whole().cells());
+    }
+  }
+
+  void skip_outputs_up_to(double now) {
+    // An earlier end, such as 0.3, stands for the multiple of `every` that rounds next to it.
+    if (record_.ends_at(now)) now += 4 * std::numeric_limits<double>::epsilon() * std::abs(now);
+    next_output_ =
+        std::upper_bound(output_times_.begin(), output_times_.end(), now) - output_times_.begin();
+  }
+
+  Status integrate() {
+    Status status = output_up_to_now();
+    if (record_.until_held || solver_.until_holds_now()) status = Status::event;
+    ballot_.restart_checkpoint_timer();
+    while (status == Status::ok && !solver_.integrator().finished()) {
+      if (ballot_.poll()) return Status::cancelled;
+      status = step();
+      if (status == Status::ok && results_ && ballot_.checkpoint_due()) write_interim_files();
+    }
+    record_.until_held = status == Status::event;
+    if (succeeded(status) && !record_.ends_at(time())) output(time(), state_slot);
+    return status;
+  }
+
+  static bool succeeded(Status status) { return status == Status::ok || status == Status::event; }
+
+  /// Counts the work's time and messages as integration.
+  template <class Work>
+  Status with_effort(Work work) {
+    const Stopwatch stopwatch;
+    const Traffic before = world_.traffic();
+    const std::int64_t exchanges = solver_.engine().exchanges();
+    const Status status = work();
+    const Traffic after = world_.traffic();
+    Effort& effort = record_.effort;
+    effort.seconds += stopwatch.seconds();
+    effort.exchanges += solver_.engine().exchanges() - exchanges;
+    effort.messages += after.messages - before.messages;
+    effort.message_bytes += after.bytes - before.bytes;
+    effort.reductions += after.reductions - before.reductions;
+    return status;
+  }
+
+  Status step() {
+    const Status status = with_effort([this] { return solver_.step(); });
+    if (!succeeded(status)) return status;
+    const std::int64_t steps = solver_.integrator().statistics().steps;
+    const StepInfo<double>& last = solver_.integrator().last_step();
+    if (record_.steps.keeps(steps - 1)) {
+      record_.steps.add(
+          {last.to, last.to - last.from, static_cast<double>(last.stages), last.spectral_radius},
+          most_step_samples);
+    }
+    // Asking may cost a reduction.
+    if (std::has_single_bit(static_cast<std::uint64_t>(steps))) pass_on_warnings();
+    const Status outputs = output_up_to_now();
+    return outputs == Status::ok ? status : outputs;
+  }
+
+  Status output_up_to_now() {
+    for (; next_output_ < output_times_.size() && output_times_[next_output_] <= time();
+         ++next_output_) {
+      const double when = output_times_[next_output_];
+      if (when < time()) {
+        const Status status = with_effort([&] { return solver_.integrator().interpolate(when); });
+        if (status != Status::ok) {
+          missed_output_ = when;
+          return status;
+        }
+      }
+      output(when, when < time() ? output_slot : state_slot);
+    }
+    return Status::ok;
+  }
+
+  void output(double when, Slot slot) {
+    const std::vector<double> row = solver_.probes(when, slot);
+    record_.table.insert(record_.table.end(), row.begin(), row.end());
+    if (results_) results_->add_frame(slot);
+    if (options_.keep_frames) keep_frame(when, slot);
+  }
+
+  void keep_frame(double when, Slot slot) {
+    if (!audience_.wants_fields || (!result_.times.empty() && result_.times.back() == when)) return;
+    result_.times.push_back(when);
+    for (int field = 0; field < problem_.field_count(); ++field) {
+      const std::span<const double> block = solver_.field(slot, field);
+      std::vector<double>& frames = result_.fields[field].values;
+      frames.insert(frames.end(), block.begin(), block.end());
+    }
+  }
+
+  Summary summary(std::string status, std::string message = {}) {
+    RunStatistics statistics = solver_.statistics();
+    statistics.seconds = record_.effort.seconds;
+    return {std::move(status),
+            std::move(message),
+            time(),
+            statistics,
+            solver_.integrator().statistics(),
+            world_.size(),
+            result_.warnings};
+  }
+
+  Summary summary(Status status) {
+    if (succeeded(status)) return summary("ok");
+    if (status == Status::cancelled) {
+      return summary("interrupted", fmt::format("interrupted at t = {:.8g}", time()));
+    }
+    if (!missed_output_) return summary(to_string(status), solver_.integrator().result().message);
+    return summary(
+        to_string(status),
+        fmt::format("the side step to the output at t = {:.8g} failed ({}); take shorter "
+                    "steps, or use the method nested4",
+                    *missed_output_, to_string(status)));
+  }
+
+  void write_interim_files() {
+    pass_on_warnings();
+    results_->write_checkpoint();
+    results_->write_page(summary("running"));
+    results_->write_report(summary("running"));
+    ballot_.restart_checkpoint_timer();
+  }
+
+  void write_last_files(Status status) {
+    pass_on_warnings();
+    // A checkpoint vouches for every output up to its time.
+    if (!missed_output_) results_->write_checkpoint();
+    if (status != Status::cancelled) {
+      results_->write_state(succeeded(status) ? FileNames::final_state
+                                              : FileNames::last_good_state);
+    }
+    results_->write_page(summary(status));
+    results_->write_report(summary(status));
+  }
+
+  void report_failed_write(const OutputError& error) {
+    try {
+      if (results_) results_->write_report(summary("write_failed", error.what()));
+    } catch (const OutputError&) {
+      // The first failure is the one to tell of.
+    }
+  }
+
+  ModelResult finish(Status status) {
+    pass_on_warnings();
+    const Summary last = summary(status);
+    using Ending = ModelResult::Status;
+    result_.status = succeeded(status)             ? Ending::ok
+                     : status == Status::cancelled ? Ending::interrupted
+                                                   : Ending::failed;
+    result_.message = last.message;
+    result_.t = last.t;
+    result_.until_held = record_.until_held;
+    result_.statistics = last.statistics;
+    keep_frame(time(), state_slot);
+    for (const model::Probe& probe : problem_.model.probes)
+      result_.probes.push_back({probe.name, {}});
+    for (std::int64_t frame = 0; frame < record_.frames(); ++frame) {
+      const std::span<const double> row = record_.row(frame);
+      result_.probe_times.push_back(row[0]);
+      for (std::size_t probe = 0; probe < result_.probes.size(); ++probe) {
+        result_.probes[probe].values.push_back(row[probe + 1]);
+      }
+    }
+    return std::move(result_);
+  }
+
+  const Problem& problem_;
+  const RunOptions& options_;
+  Communicator& world_;
+  const Audience& audience_;
+  std::vector<double> output_times_;
+  std::size_t next_output_ = 0;
+  std::optional<double> missed_output_;
+  Ballot ballot_;
+  Solver solver_;
+  Record record_;
+  std::optional<Results> results_;
+  ModelResult result_;
+};
+
+}  // namespace
+
+ModelResult simulate(const Problem& problem, const RunOptions& options, Communicator& world,
+                     const Audience& audience) {
+  if (options.resume && options.out.empty()) throw ModelError("resume needs a folder in `out`");
+  if (!options.out.empty()) problem.require_formats();
+  std::vector<double> times = with_model_errors([&] { return model::output_times(problem.model); });
+  const double frames = options.keep_frames ? static_cast<double>(times.size()) : 1;
+  const double frame_bytes =
+      static_cast<double>(problem.layout.field_bytes()) * problem.field_count();
+  require_memory(problem, audience.wants_fields ? frames * frame_bytes : 0, world);
+  return Simulation(problem, options, world, audience, std::move(times)).run();
+}
+
+}  // namespace frkc::detail::run

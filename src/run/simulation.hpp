@@ -1,0 +1,24 @@
+#pragma once
+
+#include <frkc/model.hpp>
+#include <functional>
+#include <string>
+
+#include "parallel/communicator.hpp"
+#include "run/problem.hpp"
+
+namespace frkc::detail::run {
+
+/// What the program wants of a run, beyond the public options.
+struct Audience {
+  /// False leaves ModelResult::fields empty. It must be false on more than one rank.
+  bool wants_fields = true;
+  std::function<void(const std::string&)> warn = [](const std::string&) {};
+  std::function<void(const std::string&)> inform = [](const std::string&) {};
+};
+
+/// Model::run, on any number of ranks.
+[[nodiscard]] ModelResult simulate(const Problem& problem, const RunOptions& options,
+                                   Communicator& world, const Audience& audience = {});
+
+}  // namespace frkc::detail::run
