@@ -10,7 +10,8 @@
 
 namespace frkc::detail::model {
 
-/// The stated stops and the times of the switches: increasing, strictly between start and end.
+/// The stated stops, and the times of the switches and of the corners (see switch_times()):
+/// increasing, strictly between start and end.
 /// Throws Error if there are more than limits::stops.
 [[nodiscard]] std::vector<double> stop_times(const Model& model);
 
@@ -31,9 +32,9 @@ void require_analytic(const Model& model, std::string_view method);
 /// The linear part is autonomous and keeps the walls; the reaction is analytic.
 [[nodiscard]] Splitting split(const Model& model, std::string_view method);
 
-/// Everything that decides a run's results but its end time, by key ("parameters.D",
-/// "fields.u.rate"). Titles, comments and spacing leave it alone. A table is there by its values;
-/// the values of Equations::data are not.
+/// Everything that decides a run's results but its end (`end`, `until`) and its outputs, by key
+/// ("parameters.D", "fields.u.rate"). Titles, comments and spacing leave it alone. A table is there
+/// by its values; the values of Equations::data are not.
 using Description = std::map<std::string, std::string>;
 [[nodiscard]] Description describe(const Model& model);
 

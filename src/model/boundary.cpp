@@ -59,15 +59,11 @@ Wall read_wall(Resolver& resolver, const Entry& table, WallOwner owner) {
   return wall;
 }
 
-std::string side_name(int axis, int side) {
-  return keys::axes[axis] + (side == 0 ? "_low" : "_high");
-}
-
 void check_wall_keys(const Draft& draft, const Entry& table) {
   const Grid& grid = draft.grid();
   keys::List allowed{"all"};
   for (int axis = 0; axis < 3; ++axis) {
-    for (const std::string& key : {keys::axes[axis], side_name(axis, 0), side_name(axis, 1)}) {
+    for (const std::string& key : {keys::axes[axis], keys::side(axis, 0), keys::side(axis, 1)}) {
       if (axis < grid.dimensions && !grid.axes[axis].periodic) {
         allowed.push_back(key);
       } else if (const Entry* wall = table.find(key)) {
@@ -115,7 +111,7 @@ StatedBoundary read_boundary(Resolver& resolver, const Entry* table, WallOwner o
   };
   for (int axis = 0; axis < grid.dimensions; ++axis) {
     for (int side = 0; side < 2 && !grid.axes[axis].periodic; ++side) {
-      const std::string key = side_name(axis, side);
+      const std::string key = keys::side(axis, side);
       const bool centre =
           key == "x_low" && grid.geometry != Geometry::cartesian && grid.axes[0].from == 0;
       if (!centre) {

@@ -74,8 +74,7 @@ void read_grid_shape(Draft& draft, const Entry& table) {
   if (table.find("mask") != nullptr) grid.mask = make_number(1);
   const Entry* geometry = table.find("geometry");
   if (geometry == nullptr) return;
-  grid.geometry =
-      static_cast<Geometry>(draft.choice(*geometry, {"cartesian", "cylindrical", "spherical"}));
+  grid.geometry = static_cast<Geometry>(draft.choice(*geometry, keys::geometries));
   if (grid.geometry == Geometry::spherical && grid.dimensions > 1) {
     draft.fail(geometry->position, "a spherical grid has one axis: x, the radius");
   }

@@ -13,9 +13,13 @@ inline const List sections{"grid", "parameters", "helpers", "tables", "fields",
 inline const List top{"title", "format", "seed"};
 inline const List axes{"x", "y", "z"};
 inline const List grid{"x", "y", "z", "geometry", "mask"};
+inline const List geometries{"cartesian", "cylindrical", "spherical"};  ///< as in Geometry
 inline const List time{"start", "end", "stops", "until"};
 inline const List solver{"method",   "rtol",     "atol",  "steps",
                          "max_step", "segments", "gamma", "damping"};
 inline const List output{"every", "times", "checkpoint_seconds", "formats"};
+
+/// "x_low" for (0, 0).
+inline std::string side(int axis, int end) { return axes[axis] + (end == 0 ? "_low" : "_high"); }
 
 }  // namespace frkc::detail::model::keys

@@ -85,7 +85,7 @@ void read_fields(Resolver& resolver, const Entry& section) {
     const StatedBoundary walls = read_boundary(resolver, entry.find("boundary"), WallOwner::field);
     field.boundary = walls.boundary;
     finish_rate(draft, field, walls);
-    ++index;
+    review_rate(draft, index++, walls);
   }
   substitute_initial_states(draft);
 }
@@ -111,10 +111,10 @@ void read_model(Draft& draft, const Entry& root, const LoadOptions& options) {
   }
   read_grid(resolver, grid);
   read_fields(resolver, fields);
-  read_time(resolver, required_section(draft, root, "time", "[time], with an end"));
   if (const Entry* solver = root.find("solver")) read_solver(resolver, *solver);
-  if (const Entry* output = root.find("output")) read_output(resolver, *output);
   if (const Entry* probes = root.find("probes")) read_probes(resolver, *probes);
+  read_time(resolver, required_section(draft, root, "time", "[time], with an end"));
+  if (const Entry* output = root.find("output")) read_output(resolver, *output);
   resolver.finish();
 }
 

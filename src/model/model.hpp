@@ -17,6 +17,7 @@ namespace frkc::detail::model {
 struct Parameter {
   std::string name;
   double value = 0;
+  bool essential = true;  ///< false if it serves at most the end of the run and the outputs
 };
 
 struct Time {

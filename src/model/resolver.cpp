@@ -286,6 +286,11 @@ void Resolver::refuse_unused_overrides() const {
   }
 }
 
+void Resolver::note_essential_parameters() {
+  for (auto& [name, definition] : definitions_)
+    definition.essential = definition.meaning.has_value();
+}
+
 void Resolver::finish() {
   // A parameter that an override adds may serve one that nothing else uses.
   for (auto& [name, definition] : definitions_) {
@@ -295,8 +300,9 @@ void Resolver::finish() {
   }
   refuse_unused_overrides();
   for (const Entry& entry : draft_.members(root_.find("parameters"))) {
-    const double value = meaning_of(definitions_.at(entry.key), {}).scalar->number;
-    draft_.model.parameters.push_back({entry.key, value});
+    Definition& definition = definitions_.at(entry.key);
+    const double value = meaning_of(definition, {}).scalar->number;
+    draft_.model.parameters.push_back({entry.key, value, definition.essential});
   }
   // What the unused helpers add is checked, and then dropped.
   Equations& equations = draft_.model.equations;

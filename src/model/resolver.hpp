@@ -34,6 +34,8 @@ class Resolver {
   [[nodiscard]] std::int64_t whole_number(const Entry& entry, std::int64_t least,
                                           std::int64_t most);
 
+  /// Those used so far are essential. What is read after this only ends the run or records it.
+  void note_essential_parameters();
   /// Checks the definitions that nothing has used, and lists the parameters in the model.
   void finish();
 
@@ -44,6 +46,7 @@ class Resolver {
     const Entry* entry = nullptr;
     int index = 0;  ///< of a field
     bool supplied = false;
+    bool essential = false;
     std::optional<Quantity> meaning;
   };
   /// The state of the one string that is being resolved.

@@ -93,6 +93,8 @@ void read_time(Resolver& resolver, const Entry& table) {
   draft.allow_keys(table, keys::time);
   Time& time = draft.model.time;
   if (const Entry* start = table.find("start")) time.start = resolver.number(*start);
+  time.stops = number_list(resolver, table.find("stops"));
+  resolver.note_essential_parameters();
   const Entry& end = draft.require(table, "end", "10");
   time.end = resolver.number(end);
   if (time.end < time.start) {
@@ -102,7 +104,6 @@ void read_time(Resolver& resolver, const Entry& table) {
   if (std::isinf(time.end - time.start)) {
     draft.fail(end.position, "the length of the run is outside the range of a double");
   }
-  time.stops = number_list(resolver, table.find("stops"));
   if (const Entry* until = table.find("until")) {
     time.until = read_measurement(resolver, *until, "'until'");
     if (until->type != Entry::Type::text) {

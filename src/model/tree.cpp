@@ -18,12 +18,6 @@ void summarize(Node& node, const std::vector<Expression>& parts, Kinds taken) {
   }
 }
 
-std::vector<Expression> parts_of(const Array& array) {
-  std::vector<Expression> parts = wall_expressions(array.boundary);
-  parts.insert(parts.begin(), array.value);
-  return parts;
-}
-
 }  // namespace
 
 Expression make(Node node) {
@@ -128,6 +122,12 @@ std::vector<Expression> wall_expressions(const Boundary& boundary) {
   static_cast<void>(
       map_walls(boundary, [&](const Expression& e) { return found.emplace_back(e); }));
   return found;
+}
+
+std::vector<Expression> parts_of(const Array& array) {
+  std::vector<Expression> parts = wall_expressions(array.boundary);
+  parts.insert(parts.begin(), array.value);
+  return parts;
 }
 
 Boundary map_walls(Boundary boundary, const Rewrite& change) {

@@ -75,6 +75,8 @@ void visit(const std::vector<Expression>& roots, const Visitor& visitor,
            const Equations* equations = nullptr);
 
 [[nodiscard]] std::vector<Expression> wall_expressions(const Boundary& boundary);
+/// Its value, then its walls' expressions.
+[[nodiscard]] std::vector<Expression> parts_of(const Array& array);
 [[nodiscard]] Boundary map_walls(Boundary boundary, const Rewrite& change);
 
 [[nodiscard]] double interpolate(const Table& table, double argument);

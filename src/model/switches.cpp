@@ -1,0 +1,281 @@
+// Between the jumps and corners of its operands, a switch's argument is smooth. Where it is a
+// line, its crossings are solved for; elsewhere they are scanned for, and bisected.
+#include "model/switches.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <unordered_set>
+#include <utility>
+
+#include "model/limits.hpp"
+#include "model/time_function.hpp"
+
+namespace frkc::detail::model {
+namespace {
+
+bool is_comparison(const Expression& e) {
+  return is(e, Function::less) || is(e, Function::less_equal) || is(e, Function::equal) ||
+         is(e, Function::not_equal);
+}
+
+bool is_corner(const Expression& e) {
+  return depends_on_time_alone(e) && (is(e, Function::abs) || is(e, Function::min) ||
+                                      is(e, Function::max) || e->kind == Kind::table);
+}
+
+/// Refuses, at the place of the switch, what would take too long or give too many times.
+struct SearchBudget {
+  const Source& source;
+  Position position;
+  double operations = 0;
+
+  void spend(double count) {
+    operations += count;
+    if (operations <= limits::switch_search) return;
+    throw Error(source, position,
+                fmt::format("the search for the times of this switch passes the limit of {:.0e} "
+                            "operations; write it with mod(), or shorten the run",
+                            limits::switch_search));
+  }
+
+  void check_count(double times) const {
+    if (times <= static_cast<double>(limits::stops)) return;
+    throw Error(source, position,
+                fmt::format("this switches more often in the run than the limit of {} stops",
+                            limits::stops));
+  }
+};
+
+/// Finds the times at which the argument of one switch or corner passes one of its thresholds.
+class CrossingFinder {
+ public:
+  CrossingFinder(const Model& model, const Expression& node, SearchBudget& budget)
+      : argument_(argument_of(node), model.equations.tables),
+        budget_(budget),
+        run_length_(model.time.end - model.time.start) {
+    if (is(node, Function::floor) || is(node, Function::mod)) return;
+    thresholds_ = node->kind == Kind::table ? corners_of(model.equations.tables[node->index])
+                                            : std::vector{0.0};
+  }
+
+  /// The argument is smooth between the two times.
+  void search(double from, double to) {
+    budget_.spend(static_cast<double>(argument_.size()));
+    if (const auto line = argument_.line_around(from + (to - from) / 2)) {
+      solve(*line, from, to);
+      return;
+    }
+    constexpr double samples_per_run = 1e5;
+    constexpr double samples_per_crossing = 16;
+    const std::size_t before = times_.size();
+    for (double samples = 16 + std::floor(samples_per_run * (to - from) / run_length_);;
+         samples *= 8) {
+      times_.resize(before);
+      scan(from, to, static_cast<std::int64_t>(samples));
+      if (static_cast<double>(times_.size() - before) * samples_per_crossing <= samples) return;
+    }
+  }
+
+  [[nodiscard]] std::vector<double> take_times() { return std::move(times_); }
+
+ private:
+  struct Point {
+    double time = 0;
+    double value = 0;
+  };
+
+  static Expression argument_of(const Expression& node) {
+    if (node->operands.size() == 1) return node->operands[0];
+    return make_function(is(node, Function::mod) ? Function::divide : Function::subtract,
+                         node->operands);
+  }
+
+  static std::vector<double> corners_of(const Table& table) {
+    const std::vector<double>& x = table.arguments;
+    const std::vector<double>& y = table.values;
+    std::vector<double> corners;
+    double before = 0;
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      const double after = i + 1 < x.size() ? (y[i + 1] - y[i]) / (x[i + 1] - x[i]) : 0;
+      if (std::abs(after - before) > 1e-12 * std::abs(before)) corners.push_back(x[i]);
+      before = after;
+    }
+    return corners;
+  }
+
+  /// The number of the last threshold at or below `value`.
+  [[nodiscard]] double level(double value) const {
+    if (!thresholds_ || std::isnan(value)) return std::floor(value);
+    const auto above = std::upper_bound(thresholds_->begin(), thresholds_->end(), value);
+    return static_cast<double>(above - thresholds_->begin() - 1);
+  }
+
+  void solve(TimeFunction::Line line, double from, double to) {
+    if (line.slope == 0 || !std::isfinite(line.slope + line.intercept)) return;
+    const double a = level(line.slope * from + line.intercept);
+    const double b = level(line.slope * to + line.intercept);
+    budget_.check_count(static_cast<double>(times_.size()) + std::abs(b - a));
+    for (std::int64_t i = 1; i <= static_cast<std::int64_t>(std::abs(b - a)); ++i) {
+      const double number = std::min(a, b) + static_cast<double>(i);
+      const double threshold =
+          thresholds_ ? (*thresholds_)[static_cast<std::size_t>(number)] : number;
+      const double time = (threshold - line.intercept) / line.slope;
+      if (time > from && time < to) times_.push_back(time);
+    }
+  }
+
+  Point at(double time) {
+    budget_.spend(static_cast<double>(argument_.size()));
+    return {time, argument_.value(time)};
+  }
+
+  void scan(double from, double to, std::int64_t samples) {
+    // Just inside the ends, which may belong to the branches beyond them.
+    const double margin = 1e-13 * std::max({std::abs(from), std::abs(to)});
+    if (to - from <= 4 * margin) return;
+    from += margin;
+    to -= margin;
+    Point older = at(from);
+    Point old = older;
+    for (std::int64_t i = 1; i <= samples; ++i) {
+      // Uneven, so that no period can hide between the samples.
+      const auto count = static_cast<double>(i);
+      const double jitter = std::fmod(count * std::numbers::phi, 1.0) / 2;
+      const Point now = at(
+          i == samples ? to : from + (to - from) * (count - jitter) / static_cast<double>(samples));
+      bisect(old, now);
+      const bool turns = (old.value > older.value && old.value >= now.value) ||
+                         (old.value < older.value && old.value <= now.value);
+      if (turns) search_turn(older, old, now);
+      older = std::exchange(old, now);
+    }
+  }
+
+  /// A narrow pulse shows in the samples only as a turn: follow that to its tip.
+  void search_turn(Point left, Point tip, Point right) {
+    const Point sampled = tip;
+    const Point before = left;
+    const Point after = right;
+    const double up = tip.value > left.value ? 1 : -1;
+    constexpr int halvings = 60;
+    for (int i = 0; i < halvings && level(tip.value) == level(sampled.value); ++i) {
+      const bool on_left = tip.time - left.time > right.time - tip.time;
+      const Point trial = at((tip.time + (on_left ? left : right).time) / 2);
+      if (up * trial.value > up * tip.value) {
+        (on_left ? right : left) = std::exchange(tip, trial);
+      } else {
+        (on_left ? left : right) = trial;
+      }
+    }
+    if (level(tip.value) == level(sampled.value)) return;
+    bisect(tip.time < sampled.time ? before : sampled, tip);
+    bisect(tip, tip.time < sampled.time ? sampled : after);
+  }
+
+  void bisect(Point a, Point b) {
+    const double jump = std::abs(level(a.value) - level(b.value));
+    if (level(a.value) == level(b.value) || (std::isnan(a.value) && std::isnan(b.value))) return;
+    budget_.check_count(static_cast<double>(times_.size()) + (std::isfinite(jump) ? jump : 1));
+    const double middle = a.time + (b.time - a.time) / 2;
+    if (middle <= a.time || middle >= b.time) {
+      times_.push_back(a.value < b.value ? b.time : a.time);
+      return;
+    }
+    const Point centre = at(middle);
+    bisect(a, centre);
+    bisect(centre, b);
+  }
+
+  TimeFunction argument_;
+  SearchBudget& budget_;
+  double run_length_;
+  std::optional<std::vector<double>> thresholds_;  ///< none stands for every integer
+  std::vector<double> times_;
+};
+
+class SwitchSearch {
+ public:
+  explicit SwitchSearch(const Model& model) : model_(model), budget_{model.source, {}} {}
+
+  std::vector<double> all_times() {
+    const std::vector<Expression> roots = evolution_expressions(model_.equations);
+    // A corner inside a comparison does not reach the equations.
+    std::unordered_set<Expression> exposed(roots.begin(), roots.end());
+    std::vector<Expression> nodes;
+    visit(
+        roots, [&](const Expression& e) { nodes.push_back(e); }, &model_.equations);
+    for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
+      if (!holds(*node, Kind::time) || is_step_switch(*node) || !exposed.contains(*node)) continue;
+      const std::vector<Expression> parts = (*node)->kind == Kind::array
+                                                ? parts_of(model_.equations.arrays[(*node)->index])
+                                                : (*node)->operands;
+      exposed.insert(parts.begin(), parts.end());
+    }
+    std::vector<double> times;
+    for (const Expression& node : nodes) {
+      if (!is_switch(node) && !is_corner(node)) continue;
+      const std::vector<double>& own = crossings_[node] = find_crossings(node);
+      if (is_switch(node) || exposed.contains(node))
+        times.insert(times.end(), own.begin(), own.end());
+      budget_.check_count(static_cast<double>(times.size()));
+    }
+    return times;
+  }
+
+ private:
+  /// Those of the node's operands are known.
+  std::vector<double> find_crossings(const Expression& node) {
+    constexpr double cost_of_a_visit = 20;
+    budget_.position = node->position;
+    std::vector<double> edges{model_.time.start, model_.time.end};
+    visit(node->operands, [&](const Expression& inner) {
+      budget_.spend(cost_of_a_visit);
+      const auto found = crossings_.find(inner);
+      if (found == crossings_.end()) return;
+      budget_.spend(static_cast<double>(found->second.size()));
+      edges.insert(edges.end(), found->second.begin(), found->second.end());
+      budget_.check_count(static_cast<double>(edges.size()));
+    });
+    std::sort(edges.begin(), edges.end());
+    CrossingFinder finder(model_, node, budget_);
+    for (std::size_t i = 1; i < edges.size(); ++i) {
+      if (edges[i - 1] < edges[i]) finder.search(edges[i - 1], edges[i]);
+    }
+    return finder.take_times();
+  }
+
+  const Model& model_;
+  SearchBudget budget_;
+  std::unordered_map<Expression, std::vector<double>> crossings_;
+};
+
+}  // namespace
+
+bool depends_on_time_alone(const Expression& e) {
+  return holds(e, Kind::time) && !holds(e, local_kinds | reduction_kinds);
+}
+
+bool is_step_switch(const Expression& e) {
+  return depends_on_time_alone(e) &&
+         (is_comparison(e) || is(e, Function::floor) || is(e, Function::sign));
+}
+
+bool is_switch(const Expression& e) {
+  return is_step_switch(e) || (depends_on_time_alone(e) && is(e, Function::mod));
+}
+
+std::vector<Expression> evolution_expressions(const Equations& equations) {
+  std::vector<Expression> roots;
+  for (const Field& field : equations.fields) {
+    roots.push_back(field.rate);
+    for (const Expression& wall : wall_expressions(field.boundary)) roots.push_back(wall);
+  }
+  return roots;
+}
+
+std::vector<double> switch_times(const Model& model) { return SwitchSearch(model).all_times(); }
+
+}  // namespace frkc::detail::model

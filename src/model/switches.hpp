@@ -1,0 +1,24 @@
+// Where functions of time alone jump or bend.
+#pragma once
+
+#include <vector>
+
+#include "model/model.hpp"
+#include "model/tree.hpp"
+
+namespace frkc::detail::model {
+
+[[nodiscard]] bool depends_on_time_alone(const Expression& e);
+/// A comparison, floor, mod or sign of time alone.
+[[nodiscard]] bool is_switch(const Expression& e);
+/// A switch that is constant between its times: any but mod.
+[[nodiscard]] bool is_step_switch(const Expression& e);
+
+/// The rates and the fields' walls.
+[[nodiscard]] std::vector<Expression> evolution_expressions(const Equations& equations);
+
+/// The times in the run at which a switch flips, or at which abs, min, max or a table of time
+/// alone puts a corner in the equations; in no order. Throws Error if there are too many.
+[[nodiscard]] std::vector<double> switch_times(const Model& model);
+
+}  // namespace frkc::detail::model
