@@ -1,0 +1,1 @@
+frkc_tests(model frkc_model)
