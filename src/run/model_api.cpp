@@ -32,7 +32,7 @@ std::vector<std::string> Model::field_names() const { return data_->layout.field
 
 std::map<std::string, double> Model::parameters() const {
   std::map<std::string, double> values;
-  for (const auto& [name, value] : data_->model.parameters) values[name] = value;
+  for (const auto& parameter : data_->model.parameters) values[parameter.name] = parameter.value;
   return values;
 }
 
