@@ -123,9 +123,11 @@ std::optional<Obstacle> linearity_obstacle(const Equations& equations,
 
 /// The operands in which a node has no complex extension.
 std::vector<Expression> real_only_operands(const Expression& e) {
+  // The run stops wherever a function of time alone changes its branch.
+  if (is_switch(e) || is_corner(e)) return {};
   if (e->kind == Kind::table) return e->operands;
   if (e->kind == Kind::upwind_flux) return {e->operands.begin() + 1, e->operands.end()};
-  if (e->kind != Kind::function || is_switch(e)) return {};
+  if (e->kind != Kind::function) return {};
   switch (e->function) {
     case Function::select: return {e->operands[0]};
     case Function::abs:

@@ -21,11 +21,6 @@ bool is_comparison(const Expression& e) {
          is(e, Function::not_equal);
 }
 
-bool is_corner(const Expression& e) {
-  return depends_on_time_alone(e) && (is(e, Function::abs) || is(e, Function::min) ||
-                                      is(e, Function::max) || e->kind == Kind::table);
-}
-
 /// Refuses, at the place of the switch, what would take too long or give too many times.
 struct SearchBudget {
   const Source& source;
@@ -265,6 +260,11 @@ bool is_step_switch(const Expression& e) {
 
 bool is_switch(const Expression& e) {
   return is_step_switch(e) || (depends_on_time_alone(e) && is(e, Function::mod));
+}
+
+bool is_corner(const Expression& e) {
+  return depends_on_time_alone(e) && (is(e, Function::abs) || is(e, Function::min) ||
+                                      is(e, Function::max) || e->kind == Kind::table);
 }
 
 std::vector<Expression> evolution_expressions(const Equations& equations) {

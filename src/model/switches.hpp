@@ -13,6 +13,8 @@ namespace frkc::detail::model {
 [[nodiscard]] bool is_switch(const Expression& e);
 /// A switch that is constant between its times: any but mod.
 [[nodiscard]] bool is_step_switch(const Expression& e);
+/// An abs, min, max or table of time alone.
+[[nodiscard]] bool is_corner(const Expression& e);
 
 /// The rates and the fields' walls.
 [[nodiscard]] std::vector<Expression> evolution_expressions(const Equations& equations);

@@ -15,7 +15,7 @@
 
 namespace frkc::detail::model {
 
-inline const std::string plain_model = R"([grid]
+inline const std::string plain_model = R"toml([grid]
 x = { from = 0, to = 1, cells = 10 }
 y = { from = 0, to = 2, cells = 10 }
 [parameters]
@@ -28,7 +28,7 @@ rate = "u"
 initial = 1
 [time]
 end = 100
-)";
+)toml";
 
 /// The plain model, changed by overrides.
 inline Model changed(std::vector<std::string> overrides, const std::string& more_text = "") {
