@@ -139,10 +139,12 @@ Modulus undamped_modulus(const Scheme& scheme) {
 /// A little more than the height of the region above the interval.
 double region_height(const Scheme& scheme, const Modulus& modulus) {
   double height = 1;
+  // Each root lies in a piece of the region, which may be an island.
+  for (const std::complex<double> a : scheme.stages()) height = std::max(height, (1.0 / a).imag());
   for (int k = 0; k <= 500; ++k) {
     while (modulus(-scheme.beta() * k / 500, height) <= 1) height *= 1.05;
   }
-  return std::ceil(1.15 * height);
+  return std::ceil(1.08 * height);
 }
 
 std::string amplification_panel(const Scheme& scheme) {

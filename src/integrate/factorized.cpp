@@ -61,7 +61,7 @@ class Factorized final : public Method<Real> {
                 options.segments),
         chebyshev_(ladder_, name.split ? Part::linear : Part::whole),
         reaction_(order_ == 2 ? 4 : 6) {
-    if (options.steps == 0 && options.segments == 0 && options.max_stages == 0) {
+    if (options.steps == 0 && !ladder_.fixed() && options.max_stages == 0) {
       max_stages_ = controlled_max_stages;
     }
     if (!name.split) return;
@@ -124,7 +124,7 @@ class Factorized final : public Method<Real> {
 
   Step<Real> shortened(Step<Real> step, Real fraction) {
     const double stiffness = reach(step.segments) * static_cast<double>(fraction);
-    step.segments = std::min(step.segments, segments_for(stiffness));
+    if (!ladder_.fixed()) step.segments = std::min(step.segments, segments_for(stiffness));
     step.length *= fraction;
     return step;
   }

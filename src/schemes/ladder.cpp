@@ -38,11 +38,11 @@ double stable_extent(const Scheme& scheme) {
 }  // namespace
 
 Ladder::Ladder(int order, const SchemeOptions& options, int fixed_segments)
-    : order_(order), options_(options) {
+    : order_(order), options_(options), fixed_segments_(fixed_segments) {
   // Building a scheme checks the arguments.
-  const int first = scheme(fixed_segments == 0 ? 1 : fixed_segments).segments();
-  rungs_ = fixed_segments == 0 ? all_rungs(Scheme::max_stages / order) : std::vector{first};
-  if (fixed_segments == 0 && options.gamma && !scheme(settled_segments).stable()) {
+  const bool stable = scheme(fixed() ? fixed_segments : 1).stable();
+  rungs_ = all_rungs(Scheme::max_stages / order);
+  if (!stable && !scheme(settled_segments).stable()) {
     throw std::invalid_argument("gamma is too large to be stable at order " +
                                 std::to_string(order) + ": leave it out, or keep it below " +
                                 std::to_string(largest_gamma(order, settled_segments)));
@@ -60,7 +60,8 @@ double Ladder::interval(int segments) const {
 
 double Ladder::reach(int segments) {
   if (const auto known = reaches_.find(segments); known != reaches_.end()) return known->second;
-  const bool in_doubt = options_.gamma && (segments < settled_segments || rungs_.size() == 1);
+  const bool in_doubt =
+      options_.gamma && (segments < settled_segments || segments == fixed_segments_);
   return reaches_[segments] = in_doubt ? stable_extent(scheme(segments)) : interval(segments);
 }
 

@@ -9,10 +9,12 @@ namespace frkc::detail::schemes {
 
 class Ladder {
  public:
-  /// `fixed_segments`, unless it is 0, is the only rung. Throws std::invalid_argument for an
-  /// argument out of range, and for a gamma that would be unstable on every rung.
+  /// `fixed_segments` is 0, or a count that the caller chose and that need not be a rung. Throws
+  /// std::invalid_argument for an argument out of range, and for a gamma that no count makes
+  /// stable.
   Ladder(int order, const SchemeOptions& options, int fixed_segments);
 
+  [[nodiscard]] bool fixed() const { return fixed_segments_ != 0; }
   /// Built on first use.
   [[nodiscard]] const Scheme& scheme(int segments);
   /// How far along the negative real axis the scheme is stable.
@@ -27,6 +29,7 @@ class Ladder {
 
   int order_;
   SchemeOptions options_;
+  int fixed_segments_;
   std::vector<int> rungs_;
   std::map<int, Scheme> schemes_;
   std::map<int, double> reaches_;
