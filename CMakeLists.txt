@@ -5,6 +5,7 @@ project(frkc VERSION 0.1.0 LANGUAGES C CXX
 option(FRKC_MODEL "Build the model library and the frkc program" ON)
 option(FRKC_TESTS "Build the tests and examples" OFF)
 option(FRKC_BENCH "Build the benchmarks" OFF)
+option(FRKC_PAPER "Build the programs that rerun the paper" OFF)
 option(FRKC_WERROR "Treat compiler warnings as errors" OFF)
 option(FRKC_SANITIZE "Use the address and undefined-behaviour sanitizers" OFF)
 
@@ -34,6 +35,10 @@ if(FRKC_MODEL)
   add_subdirectory(src/io)
   add_subdirectory(src/run)
   add_subdirectory(src/cli)
+endif()
+
+if(FRKC_PAPER)
+  add_subdirectory(paper)
 endif()
 
 if(FRKC_TESTS)

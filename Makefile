@@ -2,7 +2,7 @@
 CONFIGURE = cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING $(CMAKE_FLAGS)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all run test lint clean
+.PHONY: all run test lint paper clean
 
 all:
 	@$(CONFIGURE) -B build
@@ -24,10 +24,19 @@ test:
 
 lint:
 	@scripts/require.sh build test lint
+	@scripts/sundials.sh >/dev/null || echo "The code that needs SUNDIALS is not linted."
 	@scripts/lint-cpp.sh
 	@scripts/venv.sh
 	@build/venv/bin/ruff format --check --quiet
 	@build/venv/bin/ruff check --quiet
+
+paper:
+	@scripts/require.sh build paper
+	@scripts/sundials.sh >/dev/null
+	@scripts/venv.sh paper/requirements.txt build/paper/venv
+	@$(CONFIGURE) -B build -DFRKC_PAPER=ON
+	@cmake --build build -j $(JOBS) --target frkc_cli paper_quadruple paper_cvode
+	build/paper/venv/bin/python paper/reproduce.py $(PAPER_FLAGS)
 
 clean:
 	rm -rf build
