@@ -5,6 +5,8 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parent.parent
 CASES = ROOT / "tests" / "cases"
 PROGRAM = Path(os.environ.get("FRKC_PROGRAM", ROOT / "build" / "frkc")).resolve()
@@ -37,3 +39,21 @@ def frkc(*arguments, status=0, ranks=None, **options):
 
 def report(folder):
     return json.loads((folder / "report.json").read_text())
+
+
+def assert_case_passes(name, folder):
+    """The test of tests/cases/README.md, on a folder of results."""
+    expected = CASES / name / "expected"
+    for path in expected.glob("*.npy"):
+        right = np.load(path)
+        found = np.load(folder / "final" / path.name)
+        np.testing.assert_allclose(found, right, 0, 1e-5 * abs(right).max(), strict=True)
+    if (expected / "probes.csv").exists():
+        right, found = (
+            np.genfromtxt(place / "probes.csv", delimiter=",", names=True)
+            for place in (expected, folder)
+        )
+        assert found.dtype.names == right.dtype.names
+        for column in right.dtype.names:
+            limit = 1e-5 * abs(right[column]).max()
+            np.testing.assert_allclose(found[column], right[column], 0, limit, err_msg=column)
