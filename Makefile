@@ -2,7 +2,7 @@
 CONFIGURE = cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING $(CMAKE_FLAGS)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all run test lint paper clean
+.PHONY: all run test lint paper fuzz clean
 
 all:
 	@$(CONFIGURE) -B build
@@ -37,6 +37,11 @@ paper:
 	@$(CONFIGURE) -B build -DFRKC_PAPER=ON
 	@cmake --build build -j $(JOBS) --target frkc_cli paper_quadruple paper_cvode
 	build/paper/venv/bin/python paper/reproduce.py $(PAPER_FLAGS)
+
+FUZZ_SECONDS ?= 60
+fuzz:
+	@scripts/require.sh build test lint fuzz
+	@scripts/fuzz.sh $(FUZZ_SECONDS)
 
 clean:
 	rm -rf build

@@ -24,6 +24,6 @@ inline constexpr std::int64_t steps = 1'000'000'000'000;
 inline constexpr int segments = 1'000'000;
 inline constexpr std::size_t outputs = 1'000'000;
 inline constexpr std::size_t stops = 10'000'000;
-inline constexpr double switch_search = 5e8;  ///< operations, to find the times of all switches
+inline constexpr double switch_search = 2e8;  ///< operations, to find the times of all switches
 
 }  // namespace frkc::detail::model::limits

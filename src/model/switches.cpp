@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <unordered_set>
@@ -28,8 +29,12 @@ struct SearchBudget {
   double operations = 0;
 
   void spend(double count) {
+    check_affordable(count);
     operations += count;
-    if (operations <= limits::switch_search) return;
+  }
+
+  void check_affordable(double count) const {
+    if (operations + count <= limits::switch_search) return;
     throw Error(source, position,
                 fmt::format("the search for the times of this switch passes the limit of {:.0e} "
                             "operations; write it with mod(), or shorten the run",
@@ -63,15 +68,12 @@ class CrossingFinder {
       solve(*line, from, to);
       return;
     }
+    // Just inside the ends, which may belong to the branches beyond them.
+    const double margin = 1e-13 * std::max(std::abs(from), std::abs(to));
+    if (to - from <= 4 * margin) return;
     constexpr double samples_per_run = 1e5;
-    constexpr double samples_per_crossing = 16;
-    const std::size_t before = times_.size();
-    for (double samples = 16 + std::floor(samples_per_run * (to - from) / run_length_);;
-         samples *= 8) {
-      times_.resize(before);
-      scan(from, to, static_cast<std::int64_t>(samples));
-      if (static_cast<double>(times_.size() - before) * samples_per_crossing <= samples) return;
-    }
+    double samples = 16 + std::floor(samples_per_run * ((to - from) / run_length_));
+    while (!scan(from + margin, to - margin, samples)) samples *= 8;
   }
 
   [[nodiscard]] std::vector<double> take_times() { return std::move(times_); }
@@ -127,26 +129,45 @@ class CrossingFinder {
     return {time, argument_.value(time)};
   }
 
-  void scan(double from, double to, std::int64_t samples) {
-    // Just inside the ends, which may belong to the branches beyond them.
-    const double margin = 1e-13 * std::max({std::abs(from), std::abs(to)});
-    if (to - from <= 4 * margin) return;
-    from += margin;
-    to -= margin;
+  /// False, with nothing found, if the crossings lie too close for that many samples.
+  bool scan(double from, double to, double samples) {
+    constexpr double samples_per_crossing = 8;
+    constexpr double halvings_per_crossing = 40;
+    const auto size = static_cast<double>(argument_.size());
+    budget_.check_affordable(samples * size);
+    std::vector<std::array<Point, 2>> crossings;
+    std::vector<std::array<Point, 3>> turns;
+    double passed = 0;
     Point older = at(from);
     Point old = older;
-    for (std::int64_t i = 1; i <= samples; ++i) {
+    const auto last = static_cast<std::int64_t>(samples);
+    for (std::int64_t i = 1; i <= last; ++i) {
       // Uneven, so that no period can hide between the samples.
-      const auto count = static_cast<double>(i);
-      const double jitter = std::fmod(count * std::numbers::phi, 1.0) / 2;
-      const Point now = at(
-          i == samples ? to : from + (to - from) * (count - jitter) / static_cast<double>(samples));
-      bisect(old, now);
-      const bool turns = (old.value > older.value && old.value >= now.value) ||
-                         (old.value < older.value && old.value <= now.value);
-      if (turns) search_turn(older, old, now);
+      const double turn = static_cast<double>(i) * std::numbers::phi;
+      const double place = static_cast<double>(i) - (turn - std::floor(turn)) / 2;
+      const Point now = at(i == last ? to : from + (to - from) * (place / samples));
+      if (const double count = thresholds_between(old, now); count > 0) {
+        crossings.push_back({old, now});
+        budget_.check_affordable((passed += count) * halvings_per_crossing * size);
+      }
+      if (static_cast<double>(crossings.size()) * samples_per_crossing > samples) return false;
+      if ((old.value > older.value && old.value >= now.value) ||
+          (old.value < older.value && old.value <= now.value)) {
+        turns.push_back({older, old, now});
+        budget_.check_affordable(static_cast<double>(turns.size()) * halvings_per_crossing * size);
+      }
       older = std::exchange(old, now);
     }
+    for (const auto& [a, b] : crossings) bisect(a, b);
+    for (const auto& [left, tip, right] : turns) search_turn(left, tip, right);
+    return true;
+  }
+
+  /// The edge of a stretch of NaNs counts as one.
+  [[nodiscard]] double thresholds_between(Point a, Point b) const {
+    if (level(a.value) == level(b.value) || (std::isnan(a.value) && std::isnan(b.value))) return 0;
+    const double count = std::abs(level(a.value) - level(b.value));
+    return std::isfinite(count) ? count : 1;
   }
 
   /// A narrow pulse shows in the samples only as a turn: follow that to its tip.
@@ -155,7 +176,7 @@ class CrossingFinder {
     const Point before = left;
     const Point after = right;
     const double up = tip.value > left.value ? 1 : -1;
-    constexpr int halvings = 60;
+    constexpr int halvings = 40;
     for (int i = 0; i < halvings && level(tip.value) == level(sampled.value); ++i) {
       const bool on_left = tip.time - left.time > right.time - tip.time;
       const Point trial = at((tip.time + (on_left ? left : right).time) / 2);
@@ -171,9 +192,7 @@ class CrossingFinder {
   }
 
   void bisect(Point a, Point b) {
-    const double jump = std::abs(level(a.value) - level(b.value));
-    if (level(a.value) == level(b.value) || (std::isnan(a.value) && std::isnan(b.value))) return;
-    budget_.check_count(static_cast<double>(times_.size()) + (std::isfinite(jump) ? jump : 1));
+    if (thresholds_between(a, b) == 0) return;
     const double middle = a.time + (b.time - a.time) / 2;
     if (middle <= a.time || middle >= b.time) {
       times_.push_back(a.value < b.value ? b.time : a.time);

@@ -41,7 +41,7 @@ TEST(Stops, AreFoundForCurves) {
       {"t^2 > 2", 1, std::sqrt(2), std::sqrt(2)},
       {"(t - 12)^2 < 1e-12", 2, 12 - 1e-6, 12 + 1e-6},
       {"sin(t) > cos(1e-4)", 32, pi / 2 - 1e-4, 30.5 * pi + 1e-4},
-      {"cos(200*pi*t) > 0", 20000, 0.0025, 99.9975},
+      {"cos(140*pi*t) > 0", 14000, 1 / 280.0, 100 - 1 / 280.0},
       {"floor(sqrt(t + 0.5))", 10, 0.5, 99.5},
       {"sin(mod(t, 60)/60) > 0.5", 3, 10 * pi, 60 + 10 * pi},
   };
@@ -62,7 +62,7 @@ TEST(Stops, IncludeTheCornersOfATableOfTime) {
 }
 
 TEST(Stops, TooManyAreRefused) {
-  for (const char* rate : {"mod(t, 1e-9) < 1e-10", "floor(exp(t))"}) {
+  for (const char* rate : {"mod(t, 1e-9) < 1e-10", "floor(exp(t))", "sin(1e9*t) > 0"}) {
     expect_words(failure_of([&] { static_cast<void>(stop_times(changed({rate_is(rate)}))); }),
                  "the limit of");
   }
