@@ -22,6 +22,7 @@ add_library(frkc::frkc ALIAS frkc)
 frkc_public_library(frkc)
 add_subdirectory(src/schemes)
 add_subdirectory(src/integrate)
+add_subdirectory(src/c)
 add_subdirectory(src/sweep)
 
 if(FRKC_MODEL)

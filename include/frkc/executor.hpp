@@ -118,6 +118,8 @@ struct Capabilities {
   bool linear_autonomous = false;  ///< f(t, y) = A y + b
   /// Time enters f through walls or other stiff terms, which lowers the order of long steps.
   bool stiff_forcing = false;
+  /// f has no jump or kink but at the stops, which spares nested4 a check at the end of each step.
+  bool smooth = false;
 };
 
 /// Real is the type of times and weights: double for float and double states.

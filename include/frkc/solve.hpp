@@ -55,8 +55,9 @@ template <class F, Contiguous State, class T = ValueOf<State>>
 BasicResult<RealOf<T>> super_step(F&& f, State&& state, RealOf<T> time, RealOf<T> length,
                                   const Options& options = {},
                                   std::type_identity_t<Callbacks<T>> callbacks = {}) {
-  Stepper<T> stepper(detail::borrow<T>(f), state, time, time + length, options,
-                     std::move(callbacks));
+  // A NaN is then refused as a length, not as an end.
+  const RealOf<T> end = length < 0 || length > 0 ? time + length : time;
+  Stepper<T> stepper(detail::borrow<T>(f), state, time, end, options, std::move(callbacks));
   return detail::advance_into<T>(detail::span_of(state), stepper,
                                  [&] { stepper.super_step(length < 0 ? -length : length); });
 }

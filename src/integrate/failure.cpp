@@ -69,6 +69,9 @@ Wording wording_of(Cause cause) {
     case Cause::radius_not_finite:
       return {Status::not_finite, "the spectral_radius function is negative or not finite",
               "Return a bound on the moduli of the Jacobian's eigenvalues."};
+    case Cause::radius_too_small:
+      return {Status::unstable, "the given spectral_radius proved too small for a fixed step",
+              "Earlier steps may be spoilt too. Give a true bound, or leave it to be estimated."};
     case Cause::fatal_reply:
       return {Status::rhs_failed, "the right-hand side reported a fatal error",
               "If a shorter step could help, let it reply retry."};

@@ -19,6 +19,7 @@ enum class Cause {
   fixed_step_not_finite,
   event_not_finite,
   radius_not_finite,
+  radius_too_small,
   fatal_reply,
   endless_retries,
   too_stiff,

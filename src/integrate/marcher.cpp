@@ -10,7 +10,7 @@ constexpr int attempt_limit = 40;
 /// A run that would take more evaluations than this is refused, not left to hang.
 constexpr double evaluation_limit = 1e11;
 /// How often a fixed step that looks unstable is repeated, each time for 4 times the radius.
-constexpr int boost_limit = 6;
+constexpr int repeat_limit = 6;
 
 template <class Real>
 std::unique_ptr<Method<Real>> prepare_run(Executor<Real>& executor, const Options& options) {
@@ -79,6 +79,9 @@ void Marcher<Real>::truncate(Real time) {
   dense_end_ = next_slot;
   time_ = info_.to = time;
   at_stop_ = slope_carries_ = false;
+  // The caller often turns the solution round here, and a long step would pass the next root too.
+  controller_.propose(static_cast<double>(
+      std::max(magnitude(last_.length) / 10000, 8 * Schedule<Real>::resolution(time))));
 }
 
 template <class Real>
@@ -333,50 +336,42 @@ Cause Marcher<Real>::reject(const Step<Real>& step, const Outcome<Real>& outcome
 template <class Real>
 void Marcher<Real>::fixed_step(const Boundary<Real>& boundary) {
   double longest = max_step_;
-  double boost = 1;
-  double suspect_rate = std::numeric_limits<double>::infinity();
-  const double base = bound_over(boundary, longest, false);
-  for (int retries = 0, boosts = 0; retries < attempt_limit; ++statistics_.rejected) {
-    const Step<Real> step = make_step(boundary, fixed_plan(boundary, longest, base * boost), false);
-    const auto length = static_cast<double>(magnitude(step.length));
+  Suspicion suspicion;
+  for (int attempts = 0; attempts < attempt_limit; ++attempts, ++statistics_.rejected) {
+    const double bound = bound_over(boundary, longest, false) * std::pow(4, suspicion.repeats);
+    const Step<Real> step = make_step(boundary, fixed_plan(boundary, longest, bound), false);
     const Outcome<Real> outcome = attempt(step);
     if (outcome.reply == Reply::retry) {
-      longest = length / 2;
+      longest = static_cast<double>(magnitude(step.length)) / 2;
       if (longest <= Schedule<Real>::resolution(time_)) break;
-      ++retries;
-      continue;
+    } else if (can_trust(step, outcome, suspicion)) {
+      return commit(step, boundary, bound, 0);
     }
-    const bool finite = is_finite(outcome.error) || std::isfinite(rate_of_change(step));
-    if (!finite) require_finite_slope(step.time_at(0));
-    if (planner_.fixed()) {
-      if (!finite) throw Failure{Cause::fixed_step_not_finite};
-      return commit(step, boundary, base, 0);
-    }
-    const double rate = finite ? rate_of_change(step) : suspect_rate;
-    const bool improved = rate < suspect_rate / 2;
-    if (finite && improved && !looks_unstable(step, rate)) {
-      if (boosts > 0) radius_.boost(boost);
-      if (boosts > 0 && !radius_.estimated()) {
-        warn_once("spectral_radius is too small",
-                  ": fixed steps were stable only with more stages");
-      }
-      quiet_rate_ = quiet_rate_ > 0 ? std::min(quiet_rate_, rate) : rate;
-      return commit(step, boundary, base * boost, 0);
-    }
-    if (finite && (boosts == boost_limit || (!improved && rate < 2 * suspect_rate))) {
-      radius_.require_decay(step.time_at(0), length);
-      quiet_rate_ = rate;
-      return commit(step, boundary, base * boost, 0);
-    }
-    if (boosts == boost_limit) {
-      radius_.require_decay(step.time_at(0), length);
-      throw Failure{Cause::fixed_step_not_finite};
-    }
-    suspect_rate = rate;
-    boost *= 4;
-    ++boosts;
   }
   throw Failure{Cause::endless_retries};
+}
+
+template <class Real>
+bool Marcher<Real>::can_trust(const Step<Real>& step, const Outcome<Real>& outcome,
+                              Suspicion& suspicion) {
+  if (planner_.fixed() && is_finite(outcome.error)) return true;
+  const double rate = rate_of_change(step);
+  const bool finite = std::isfinite(rate);
+  const bool last_chance = planner_.fixed() || suspicion.repeats == repeat_limit;
+  const bool confirmed = last_chance || (rate > suspicion.rate / 2 && rate < 2 * suspicion.rate);
+  if (finite && (confirmed || !looks_unstable(step, rate))) {
+    quiet_rate_ = confirmed || quiet_rate_ == 0 ? rate : std::min(quiet_rate_, rate);
+    return true;
+  }
+  discard_attempt();
+  if (!finite) require_finite_slope(step.time_at(0));
+  if (last_chance) throw Failure{Cause::fixed_step_not_finite};
+  if (suspicion.repeats == 0) {
+    radius_.examine_suspect(step.time_at(0), static_cast<double>(magnitude(step.length)),
+                            method_->reach(step.segments));
+  }
+  suspicion = {suspicion.repeats + 1, rate};
+  return false;
 }
 
 /// Equal parts of the way to the boundary, as few as the caps allow.

@@ -80,7 +80,14 @@ class Marcher {
   [[nodiscard]] Plan controlled_plan(const Boundary<Real>& boundary, double bound);
   Cause reject(const Step<Real>& step, const Outcome<Real>& outcome, double bound);
 
+  /// How often a fixed step has been repeated, and how fast it last changed the state.
+  struct Suspicion {
+    int repeats = 0;
+    double rate = 0;
+  };
   void fixed_step(const Boundary<Real>& boundary);
+  [[nodiscard]] bool can_trust(const Step<Real>& step, const Outcome<Real>& outcome,
+                               Suspicion& suspicion);
   [[nodiscard]] Plan fixed_plan(const Boundary<Real>& boundary, double longest, double bound);
   [[nodiscard]] double rate_of_change(const Step<Real>& step);
   [[nodiscard]] bool looks_unstable(const Step<Real>& step, double rate);

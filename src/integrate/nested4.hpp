@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <map>
+#include <numeric>
 #include <vector>
 
 #include "integrate/method.hpp"
@@ -37,7 +38,11 @@ class Nested4 final : public Method<Real> {
     Work<Real> work = segment_work(step, last);
     work.results = {&finish, 1};
     work.error = Norm<Real>{in_step(no_slot, tableau_->error), {state_slot, next_slot}};
-    return executor.run(work);
+    const Outcome<Real> outcome = executor.run(work);
+    const bool passed = outcome.reply == Reply::ok && outcome.error <= 1;
+    if (!passed || !step.controlled || executor.capabilities().smooth) return outcome;
+    const Outcome<Real> check = check_end(executor, step);
+    return check.reply == Reply::ok && check.error <= 1 ? outcome : check;
   }
 
   Reply interpolate(Executor<Real>& executor, const Step<Real>& /*step*/, Real fraction, Slot end,
@@ -48,10 +53,7 @@ class Nested4 final : public Method<Real> {
         weights[i] = (weights[i] + tableau_->dense[power][i]) * fraction;
       }
     }
-    weights = of_segment_ends(weights);
-    const Weights whole = of_segment_ends(tableau_->b);
-    weights[last] /= whole[last];
-    for (int i = 0; i < last; ++i) weights[i] -= weights[last] * whole[i];
+    weights = of_stored_values(weights);
     assign(executor, target, combine(previous_slot, previous_slot, weights, end));
     return Reply::ok;
   }
@@ -95,9 +97,12 @@ class Nested4 final : public Method<Real> {
     });
   }
 
+  [[nodiscard]] Real start_time(int slope) const {
+    return std::accumulate(tableau_->a[slope].begin(), tableau_->a[slope].end(), Real(0));
+  }
+
   Work<Real> segment_work(const Step<Real>& step, int slope) {
-    Real start = 0;
-    for (const Real weight : tableau_->a[slope]) start += weight;
+    const Real start = start_time(slope);
     for (std::size_t j = 0; j < stages_.size(); ++j) {
       const UnitStage& unit = unit_stages_[j];
       stages_[j] = {step.time_at(start + unit.time), unit.length * step.length,
@@ -109,12 +114,42 @@ class Nested4 final : public Method<Real> {
     return work;
   }
 
+  /// No stage reaches the end of the step, so the estimate is blind to a jump of f in the gap. This
+  /// compares f at the end with the slope of the dense output, over a time so short that it
+  /// magnifies no stiff mode.
+  Outcome<Real> check_end(Executor<Real>& executor, const Step<Real>& step) {
+    const Real gap = 1 - start_time(last) - unit_stages_.back().time;
+    const Real span = gap / (4 + gap * reach(step.segments));
+    Weights weights{};
+    for (int i = 0; i < slope_count; ++i) {
+      weights[i] = tableau_->b[i];
+      for (int power = 0; power < 4; ++power) {
+        weights[i] += span * (power + 1) * tableau_->dense[power][i];
+      }
+    }
+    const Stage<Real> euler{step.time_at(1), span * step.length};
+    const Norm<Real> defect{
+        combine(no_slot, state_slot, of_stored_values(weights), next_slot).add(-1, last_stage),
+        {state_slot, next_slot}};
+    return executor.run(
+        {.start = Combination<Real>(next_slot), .stages = {&euler, 1}, .error = defect});
+  }
+
   /// Turns weights of the K_i into weights of the S_i - y, by K_i = alpha (S_i - Y_i).
   [[nodiscard]] Weights of_segment_ends(Weights weights) const {
     for (int i = last; i >= 0; --i) {
       weights[i] *= tableau_->alpha;
       for (int j = 0; j < i; ++j) weights[j] -= weights[i] * tableau_->a[i][j];
     }
+    return weights;
+  }
+
+  /// The same with the new state in place of the fifth segment's end.
+  [[nodiscard]] Weights of_stored_values(const Weights& of_slopes) const {
+    Weights weights = of_segment_ends(of_slopes);
+    const Weights whole = of_segment_ends(tableau_->b);
+    weights[last] /= whole[last];
+    for (int i = 0; i < last; ++i) weights[i] -= weights[last] * whole[i];
     return weights;
   }
 

@@ -39,7 +39,7 @@ class SpectralRadius {
   [[nodiscard]] double bound(Real time, bool controlled) const {
     const double margin = controlled ? 1.05 : 1.2;
     const double rise = growth_ * static_cast<double>(magnitude(time - measured_at_));
-    return value_ * (estimated_ ? margin : 1) * std::exp(std::min(rise, 1.0)) * boost_;
+    return value_ * (estimated_ ? margin : 1) * std::exp(std::min(rise, 1.0));
   }
 
   /// `slack` tells that even the fewest stages would bear a much larger radius.
@@ -63,16 +63,10 @@ class SpectralRadius {
   }
   /// The problem may have changed.
   void invalidate() { stale_ = true; }
-  /// A step without error control proved stable only with a bound this many times larger.
-  void boost(double factor) {
-    boost_ *= factor;
-    stale_ = true;
-  }
 
-  /// Learns from a rejected step, whose finite result is in next_slot.
+  /// Learns from a rejected step, whose result is in next_slot.
   void examine_rejection(Real time) {
-    assign<Real>(executor_, probe_spare_slot, difference<Real>(next_slot, state_slot));
-    executor_.discard(next_slot);
+    take_failed_change();
     iterate(time, [&](PowerIteration<Real>& power) {
       const std::optional<double> missed = power.follow_failure(value_);
       if (missed && *missed > value_) return missed;
@@ -80,14 +74,18 @@ class SpectralRadius {
     });
   }
 
-  /// Throws if the dominant mode is one that no number of stages makes stable at this length.
-  void require_decay(Real time, double length) {
-    const std::int64_t before = statistics_.evaluations;
-    PowerIteration<Real> power(executor_, part_, time, rtol_);
-    const double stiffness = power.search().value_or(0) * length;
-    const double alignment = stiffness > 3 ? power.alignment() : -1;
-    statistics_.spectral_evaluations += statistics_.evaluations - before;
-    if (alignment > -0.5) throw Failure{alignment > 0.9 ? Cause::growing : Cause::oscillatory};
+  /// Learns from a step without error control that looked unstable. Throws if more stages cannot
+  /// mend it, or if the caller's bound is wrong, which casts doubt on the earlier steps too.
+  void examine_suspect(Real time, double length, double reach) {
+    take_failed_change();
+    iterate(time, [&](PowerIteration<Real>& power) {
+      const double missed = power.follow_failure(value_).value_or(0);
+      const double measured = missed > value_ ? missed : power.search().value_or(0);
+      const double alignment = measured * length > 3 ? power.alignment() : -1;
+      if (alignment > -0.5) throw Failure{alignment > 0.9 ? Cause::growing : Cause::oscillatory};
+      if (!estimated_ && measured * length > 1.02 * reach) throw Failure{Cause::radius_too_small};
+      return std::optional(estimated_ ? std::max(measured, value_) : value_);
+    });
   }
 
   template <class Visit>
@@ -95,7 +93,7 @@ class SpectralRadius {
     visit("radius", value_);
     visit("radius_time", measured_at_);
     visit("radius_growth", growth_);
-    visit("radius_boost", boost_);
+
     visit("radius_estimated", estimated_);
     visit("radius_stale", stale_);
     visit("radius_age", age_);
@@ -127,6 +125,11 @@ class SpectralRadius {
     return bound;
   }
 
+  void take_failed_change() {
+    assign<Real>(executor_, probe_spare_slot, difference<Real>(next_slot, state_slot));
+    executor_.discard(next_slot);
+  }
+
   template <class Use>
   void iterate(Real time, const Use& use) {
     const std::int64_t before = statistics_.evaluations;
@@ -135,7 +138,7 @@ class SpectralRadius {
     const std::int64_t cost = statistics_.evaluations - before;
     statistics_.spectral_evaluations += cost;
     cost_ = static_cast<double>(std::min<std::int64_t>(cost, 4));
-    if (value > value_) boost_ = std::max(1.0, boost_ * value_ / value);
+
     record(time, value);
   }
 
@@ -168,7 +171,7 @@ class SpectralRadius {
   double value_ = 0;
   Real measured_at_{};
   double growth_ = 0;  ///< of log(value_) in unit time, if it rises
-  double boost_ = 1;
+
   bool estimated_ = false;
   bool stale_ = true;
   double age_ = 0;       ///< steps since the last measurement
