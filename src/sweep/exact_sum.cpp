@@ -65,8 +65,8 @@ double ExactSum::value() const {
   double total = 0;
   for (int limb = 0; limb < limb_count; ++limb) {
     if (magnitude.words_[limb] == 0) continue;
-    total += std::ldexp(static_cast<double>(magnitude.words_[limb]),
-                        limb * limb_bits + lowest_exponent);
+    total +=
+        std::ldexp(static_cast<double>(magnitude.words_[limb]), limb * limb_bits + lowest_exponent);
   }
   return negative ? -total : total;
 }

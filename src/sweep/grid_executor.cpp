@@ -1,0 +1,244 @@
+#include "sweep/grid_executor.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <utility>
+
+#include "sweep/random.hpp"
+#include "sweep/team.hpp"
+
+namespace frkc::detail::sweep {
+
+GridExecutor::GridExecutor(const Domain& domain, int fields, const FixedArray* inside, int threads)
+    : domain_(domain),
+      fields_(fields),
+      threads_(useful_threads(domain.block.cells() * fields, threads)),
+      cells_(Coverage::of_cells(domain, inside)),
+      slots_(domain.block.cells() * fields, inside != nullptr),
+      sweeper_(domain, cells_, fields) {
+  std::int64_t count = 0;
+  for (std::int64_t z = domain.block.begin[2]; z < domain.block.end[2]; ++z) {
+    for (std::int64_t y = domain.block.begin[1]; y < domain.block.end[1]; ++y) {
+      for (const Span& span : cells_.spans({0, y, z})) count += span.end - span.begin;
+    }
+  }
+  domain.world->sum({&count, 1});
+  size_ = count * fields;
+}
+
+double GridExecutor::epsilon() const { return std::numeric_limits<double>::epsilon(); }
+
+void GridExecutor::set_tolerances(double rtol, std::span<const double> atol) {
+  if (atol.size() != 1 && std::ssize(atol) != domain_.block.cells() * fields_) {
+    throw std::invalid_argument("atol needs one value, or one for each unknown");
+  }
+  tolerances_ = {rtol, {atol.begin(), atol.end()}};
+}
+
+std::span<double> GridExecutor::values(Slot slot) {
+  return {slots_.writable(slot, 0), static_cast<std::size_t>(domain_.block.cells() * fields_)};
+}
+
+Outcome<double> GridExecutor::run(const Work<double>& work) {
+  return {Reply::ok, execute(work, false)};
+}
+
+Reply GridExecutor::evaluate(Part part, double time, const Combination<double>& state,
+                             Slot target) {
+  // From Z(-1) = 0, this stage gives exactly f, so no second kernel is needed.
+  const Stage<double> stage{.time = time, .length = 1, .previous_weight = 1};
+  const Assignment<double> result{target, Combination<double>(last_stage)};
+  execute({.start = state, .stages = {&stage, 1}, .results = {&result, 1}, .part = part}, true);
+  return Reply::ok;
+}
+
+double GridExecutor::execute(const Work<double>& work, bool from_zero) {
+  Carry carry;
+  if (work.stages.empty()) {
+    plan_ending(work, carry);
+    apply_ending();
+  } else {
+    const Plan& chosen = plan({work.part, work.complex, work.anchor != no_slot});
+    plan_streams(work, from_zero);
+    std::span<const Stage<double>> left = work.stages;
+    const std::int64_t depth = chosen.tiling.depth;
+    for (std::int64_t sweeps = round_up(std::ssize(left), depth) / depth; sweeps > 1; --sweeps) {
+      const std::size_t count = left.size() / sweeps;
+      sweep_to_carry(chosen, left.first(count), carry, work.complex);
+      left = left.subspan(count);
+    }
+    plan_ending(work, carry);
+    sweep_to_ending(chosen, left);
+  }
+  for (Buffer& buffer : carry) slots_.give_back(buffer);
+  for (Buffer& buffer : dropped_) slots_.give_back(buffer);
+  dropped_.clear();
+  return work.error ? root_mean_square() : 0;
+}
+
+/// The first two streams, or the first alone if it also fills `next`, are what a sweep hands on.
+void GridExecutor::plan_streams(const Work<double>& work, bool from_zero) {
+  streams_.clear();
+  streams_.push_back(
+      {slots_.blend(work.start, 0), Source::current, 0, !work.complex && !from_zero});
+  if (work.complex) streams_.push_back({slots_.blend(work.start, 1), Source::current, fields_});
+  if (from_zero) streams_.push_back({Blend(), Source::next});
+  if (work.anchor == no_slot) return;
+  streams_.push_back({{slots_.operand(work.anchor, 0)}, Source::anchor});
+  streams_.push_back({{slots_.operand(work.slope, 0)}, Source::slope});
+}
+
+void GridExecutor::mark_overwritten(const double* array) {
+  for (Stream& stream : streams_) stream.overwritten |= stream.values.reads(array);
+}
+
+void GridExecutor::sweep_to_carry(const Plan& plan, std::span<const Stage<double>> stages,
+                                  Carry& carry, bool complex) {
+  for (Buffer& buffer : carry) {
+    if (!buffer) buffer = slots_.take();
+    mark_overwritten(buffer.data());
+  }
+  const Box& block = domain_.block;
+  sweeper_.run(plan, stages, streams_, block, [&](const FinishedRun& run) {
+    const double* second = complex ? run.last + fields_ * run.component_stride : run.before_last;
+    for (int field = 0; field < fields_; ++field) {
+      const std::int64_t offset = field * block.cells() + block.offset(run.cell);
+      std::copy_n(run.last + field * run.component_stride, run.count, carry[0].data() + offset);
+      std::copy_n(second + field * run.component_stride, run.count, carry[1].data() + offset);
+    }
+  });
+  if (streams_[0].also_next) streams_.insert(streams_.begin() + 1, {Blend(), Source::next});
+  streams_[0].also_next = false;
+  for (int part = 0; part < 2; ++part) streams_[part].values = {{carry[part].data()}};
+}
+
+/// Results go in place, or into the carry, so that a Work needs as little storage as it can.
+void GridExecutor::plan_ending(const Work<double>& work, Carry& carry) {
+  ending_.results.clear();
+  for (const Assignment<double>& result : work.results) {
+    const int parts = work.complex && result.keep_imaginary ? 2 : 1;
+    std::array<Blend, 2> values;
+    for (int part = 0; part < parts; ++part) values[part] = slots_.blend(result.value, part);
+    for (int part = 0; part < parts; ++part) {
+      Buffer& target = slots_.part(result.target, part);
+      if (!target) std::swap(target, carry[carry[0] ? 0 : 1]);
+      ending_.results.push_back({values[part], slots_.writable(result.target, part)});
+    }
+    // Earlier results and the start may still read this part.
+    if (parts == 1) dropped_.push_back(std::exchange(slots_.part(result.target, 1), Buffer()));
+  }
+  ending_.measure.reset();
+  if (work.error) plan_measure(*work.error, work.complex);
+}
+
+void GridExecutor::plan_measure(const Norm<double>& norm, bool complex) {
+  ending_.measure = {.value = slots_.blend(norm.value, 0),
+                     .scale = {slots_.operand(norm.scale[0], 0), slots_.operand(norm.scale[1], 0)},
+                     .tolerances = &tolerances_};
+  const Blend imaginary = complex ? slots_.blend(norm.value, 1) : Blend();
+  if (!imaginary.zero()) ending_.measure->imaginary = imaginary;
+}
+
+void GridExecutor::sweep_to_ending(const Plan& plan, std::span<const Stage<double>> stages) {
+  for (const Ending::Result& result : ending_.results) mark_overwritten(result.target);
+  sums_.assign(plan.tiling.threads, SquareSum());
+  const Box& block = domain_.block;
+  const bool complex = plan.kernel.components > fields_;
+  sweeper_.run(plan, stages, streams_, block, [&](const FinishedRun& run) {
+    for (int field = 0; field < fields_; ++field) {
+      const double* real = run.last + field * run.component_stride;
+      const double* imaginary = complex ? real + fields_ * run.component_stride : nullptr;
+      ending_.apply({field * block.cells() + block.offset(run.cell), run.count, {real, imaginary}},
+                    sums_[run.thread]);
+    }
+  });
+}
+
+void GridExecutor::apply_ending() {
+  sums_.assign(threads_, SquareSum());
+  for_each_run([this](const Index& /*cell*/, const Piece& piece, int thread) {
+    ending_.apply(piece, sums_[thread]);
+  });
+}
+
+double GridExecutor::root_mean_square() {
+  SquareSum total;
+  for (const SquareSum& sum : sums_) total.add(sum);
+  domain_.world->sum(total.words());
+  return std::sqrt(total.value() / double(std::max<std::size_t>(size_, 1)));
+}
+
+double GridExecutor::norm(const Norm<double>& norm) {
+  ending_.results.clear();
+  plan_measure(norm, false);
+  apply_ending();
+  const double plain = root_mean_square();
+  if (std::isnan(plain) || (plain > 1e-120 && std::isfinite(plain))) return plain;
+  const double magnification = std::isinf(plain) ? 0x1p-600 : 0x1p+600;
+  ending_.measure->magnification = magnification;
+  apply_ending();
+  return root_mean_square() / magnification;
+}
+
+void GridExecutor::for_each_run(
+    const std::function<void(const Index&, const Piece&, int)>& visit) const {
+  const Box& block = domain_.block;
+  const int axis = domain_.dimensions - 1;
+  share_out(threads_, threads_, [&](std::int64_t share, int thread) {
+    Box slab = block;
+    slab.begin[axis] += share * block.extent(axis) / threads_;
+    slab.end[axis] = block.begin[axis] + (share + 1) * block.extent(axis) / threads_;
+    for (int field = 0; field < fields_; ++field) {
+      for (std::int64_t z = slab.begin[2]; z < slab.end[2]; ++z) {
+        for (std::int64_t y = slab.begin[1]; y < slab.end[1]; ++y) {
+          for (const Span& span : cells_.spans({0, y, z})) {
+            const Index cell{std::max(span.begin, slab.begin[0]), y, z};
+            const std::int64_t count = std::min(span.end, slab.end[0]) - cell[0];
+            if (count > 0) visit(cell, {field * block.cells() + block.offset(cell), count}, thread);
+          }
+        }
+      }
+    }
+  });
+}
+
+/// A checkerboard is the stiffest mode of diffusion; the noise brings in all the others.
+void GridExecutor::fill_rough(Slot target, Slot scale) {
+  const double* scales = slots_.operand(scale, 0).array;
+  double* values = slots_.writable(target, 0);
+  const std::vector<double>& absolute = tolerances_.absolute;
+  for_each_run([&](const Index& cell, const Piece& piece, int /*thread*/) {
+    const std::uint64_t field = piece.offset / domain_.block.cells();
+    const std::int64_t first = domain_.number(cell);
+    for (std::int64_t i = 0; i < piece.count; ++i) {
+      const std::int64_t at = piece.offset + i;
+      double value = 0.9 + 0.2 * counted_random(field, first + i);
+      if (scales) {
+        value *=
+            absolute[absolute.size() == 1 ? 0 : at] + tolerances_.relative * std::abs(scales[at]);
+      }
+      values[at] = (cell[0] + i + cell[1] + cell[2]) % 2 == 0 ? value : -value;
+    }
+  });
+}
+
+void GridExecutor::drop_non_finite(Slot slot) {
+  double* values = slots_.writable(slot, 0);
+  for_each_run([values](const Index& /*cell*/, const Piece& piece, int /*thread*/) {
+    std::replace_if(
+        values + piece.offset, values + piece.offset + piece.count,
+        [](double value) { return !std::isfinite(value); }, 0.0);
+  });
+}
+
+void GridExecutor::scan(const Plan& plan, const Stage<double>& stage,
+                        const Combination<double>& state, Slot anchor, const Box& region,
+                        const RowSink& sink) {
+  streams_.assign(1, {slots_.blend(state, 0)});
+  if (plan.kernel.anchored) streams_.push_back({{slots_.operand(anchor, 0)}, Source::anchor});
+  sweeper_.run(plan, {&stage, 1}, streams_, region, sink);
+}
+
+}  // namespace frkc::detail::sweep

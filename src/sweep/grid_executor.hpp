@@ -1,0 +1,83 @@
+#pragma once
+
+#include <frkc/executor.hpp>
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "sweep/ending.hpp"
+#include "sweep/slots.hpp"
+#include "sweep/sweeper.hpp"
+
+namespace frkc::detail::sweep {
+
+/// Which kernel a Work needs.
+struct Form {
+  Part part = Part::whole;
+  bool complex = false;
+  bool anchored = false;
+  auto operator<=>(const Form&) const = default;
+};
+
+/// The executor of fields on a grid: fused, tiled, threaded and distributed. A slot holds this
+/// rank's block of each field, one after the other. Subclasses supply the kernels.
+class GridExecutor : public Executor<double> {
+ public:
+  /// `inside` is 0 outside the mask, or null. Collective.
+  GridExecutor(const Domain& domain, int fields, const FixedArray* inside, int threads);
+
+  [[nodiscard]] std::size_t size() const override { return size_; }
+  [[nodiscard]] double epsilon() const override;
+  void set_tolerances(double rtol, std::span<const double> atol) override;
+  Outcome<double> run(const Work<double>& work) override;
+  Reply evaluate(Part part, double time, const Combination<double>& state, Slot target) override;
+  double norm(const Norm<double>& norm) override;
+  void swap(Slot first, Slot second) override { slots_.swap(first, second); }
+  void discard(Slot slot) override { slots_.discard(slot); }
+  void fill_rough(Slot target, Slot scale) override;
+  void drop_non_finite(Slot slot) override;
+
+  /// An empty slot gets storage.
+  [[nodiscard]] std::span<double> values(Slot slot);
+  /// Runs one stage of another kernel on the cells of `region`, and stores nothing.
+  void scan(const Plan& plan, const Stage<double>& stage, const Combination<double>& state,
+            Slot anchor, const Box& region, const RowSink& sink);
+
+  [[nodiscard]] const Coverage& cells() const { return cells_; }
+  [[nodiscard]] int threads() const { return threads_; }
+  [[nodiscard]] std::int64_t exchanges() const { return sweeper_.exchanges(); }
+
+ protected:
+  [[nodiscard]] virtual const Plan& plan(const Form& form) = 0;
+
+ private:
+  using Carry = std::array<Buffer, 2>;
+
+  double execute(const Work<double>& work, bool from_zero);
+  void plan_streams(const Work<double>& work, bool from_zero);
+  void sweep_to_carry(const Plan& plan, std::span<const Stage<double>> stages, Carry& carry,
+                      bool complex);
+  void plan_ending(const Work<double>& work, Carry& carry);
+  void plan_measure(const Norm<double>& norm, bool complex);
+  void sweep_to_ending(const Plan& plan, std::span<const Stage<double>> stages);
+  void mark_overwritten(const double* array);
+  void apply_ending();
+  [[nodiscard]] double root_mean_square();
+  /// Visits each field of each run of cells that is inside.
+  void for_each_run(const std::function<void(const Index&, const Piece&, int thread)>& visit) const;
+
+  const Domain& domain_;
+  int fields_;
+  int threads_;
+  Coverage cells_;
+  std::size_t size_ = 0;
+  Tolerances tolerances_;
+  Slots slots_;
+  Sweeper sweeper_;
+  std::vector<Stream> streams_;
+  Ending ending_;
+  std::vector<Buffer> dropped_;
+  std::vector<SquareSum> sums_;  ///< one for each thread
+};
+
+}  // namespace frkc::detail::sweep

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+namespace frkc::detail::sweep {
+
+/// A fast sum of squares that no order of additions, threads or ranks changes. Each term is cut
+/// into bins of fixed exponent, where it adds exactly; only the top two bins of the whole sum are
+/// read, so each term is off by at most 2^-40 of the largest. The idea is that of Demmel and
+/// Nguyen, "Parallel reproducible summation", IEEE Trans. Comput. 64 (2015).
+class SquareSum {
+ public:
+  /// At most 4096 terms, none negative.
+  void add(const double* squares, std::int64_t count);
+  void add(const SquareSum& other);
+  /// Adding these integers over ranks adds the sums.
+  [[nodiscard]] std::span<std::int64_t> words() { return words_; }
+  /// NaN if a term was; infinite if one was above 1e285. Terms below 1e-290 may count as zero.
+  [[nodiscard]] double value() const;
+
+ private:
+  void add_to_bin(int bin, double sum);
+
+  static constexpr int bin_count = 49;
+  enum Word { low_bits, high_bits, times_on_top, words_per_bin };
+  enum Special { overflows = bin_count * words_per_bin, nans, word_count };
+  std::array<std::int64_t, word_count> words_{};
+};
+
+}  // namespace frkc::detail::sweep

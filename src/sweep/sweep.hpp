@@ -1,0 +1,52 @@
+// One sweep: a few stages over every tile of a block, from streams to a row sink.
+#pragma once
+
+#include <functional>
+#include <span>
+
+#include "sweep/coverage.hpp"
+#include "sweep/halo.hpp"
+#include "sweep/row_kernel.hpp"
+#include "sweep/tiling.hpp"
+
+namespace frkc::detail::sweep {
+
+/// A kernel, ready to run on a domain. Its fixed arrays and its coverage reach as far as a sweep of
+/// the tiling's depth.
+struct Plan {
+  RowKernel kernel;
+  Tiling tiling;
+  Coverage coverage;
+};
+
+/// A run of a tile's own cells after a sweep's last stage.
+struct FinishedRun {
+  int thread = 0;
+  Index cell{0, 0, 0};
+  std::int64_t count = 0;
+  const double* last = nullptr;         ///< Z(j), at `cell`, in the first component
+  const double* before_last = nullptr;  ///< Z(j-1)
+  std::int64_t component_stride = 0;
+};
+using RowSink = std::function<void(const FinishedRun&)>;
+
+/// What the tiles of one sweep share.
+struct Sweep {
+  const Domain& domain;
+  const Plan& plan;
+  const Halo& halo;
+  const Coverage& cells;
+  int fields;
+  int stages;
+  std::span<const Stream> streams;
+  const double* uniforms;  ///< stage after stage
+  const double* received;
+  const RowSink& sink;
+
+  /// The cells that a tile reads.
+  [[nodiscard]] Box around(const Box& tile) const {
+    return domain.clipped(grown(tile, stages * plan.kernel.reach));
+  }
+};
+
+}  // namespace frkc::detail::sweep

@@ -1,0 +1,196 @@
+#include "sweep/tiling.hpp"
+
+#include <omp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "sweep/machine.hpp"
+
+namespace frkc::detail::sweep {
+namespace {
+
+// Costs, in units of one stage of one unknown in cache.
+constexpr double seconds_per_unit = 0.4e-9;
+constexpr double trip_to_memory = 5;  ///< of an unknown, out and back, once for each sweep
+constexpr double row_call = 40;
+constexpr double meeting_of_threads = 1e4;
+
+/// Weighs the depth of a sweep, which saves trips to memory and messages, against the margins that
+/// its tiles recompute.
+class CostModel {
+ public:
+  CostModel(const Domain& domain, const RowKernel& kernel, int threads)
+      : domain_(domain), kernel_(kernel), threads_(threads) {}
+
+  /// How many tiles there are along each axis.
+  [[nodiscard]] Index cuts(int depth) const {
+    Index counts{1, 1, 1};
+    fit_cache(depth, counts);
+    const int plane_axis = domain_.plane_axis();
+    if (domain_.split[plane_axis] > 1 && overlap_pays(depth)) counts[plane_axis] = 3;
+    while (Box{.end = counts}.cells() % threads_ != 0 &&
+           Box{.end = counts}.cells() < 8 * threads_) {
+      const int axis = cheapest_cut(counts);
+      if (counts[axis] >= domain_.block.extent(axis)) break;
+      ++counts[axis];
+    }
+    return counts;
+  }
+
+  /// Of one stage of one unknown.
+  [[nodiscard]] double cost(int depth) const {
+    const Index counts = cuts(depth);
+    double computed = 1;
+    double loaded = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      const double margins = double(margin_count(axis, counts) * kernel_.reach[axis]) /
+                             double(domain_.block.extent(axis));
+      computed *= 1 + margins * (depth - 1) / 2;
+      loaded *= 1 + margins * depth;
+    }
+    const double unknowns = double(domain_.block.cells() * kernel_.components);
+    // The margins of two arrays are saved for each sweep, and must fit in one copy of the state.
+    const bool too_large = depth > 1 && loaded > 1.45 && unknowns > 2e5;
+    if (too_large || (depth > 1 && footprint(depth, counts) > 1.5 * cache())) {
+      return std::numeric_limits<double>::infinity();
+    }
+    const double per_sweep = (threads_ > 1 ? threads_ * meeting_of_threads : 0) +
+                             threads_ * domain_.world->latency_seconds() / seconds_per_unit;
+    return computed * (1 + row_call / (width(0, counts) * kernel_.components)) +
+           (loaded * trip_to_memory + per_sweep / unknowns) / depth;
+  }
+
+ private:
+  [[nodiscard]] double width(int axis, const Index& counts) const {
+    return double(domain_.block.extent(axis)) / double(counts[axis]);
+  }
+
+  [[nodiscard]] std::int64_t margin_count(int axis, const Index& counts) const {
+    const bool open_ends = !domain_.walled(axis) || domain_.split[axis] > 1;
+    return 2 * (counts[axis] - 1) + (open_ends ? 2 : 0);
+  }
+
+  /// One row's stages fit the first level; the rows of a 2-D sweep the second; planes the last.
+  [[nodiscard]] double cache() const {
+    if (domain_.dimensions == 1) return 24 << 10;
+    return domain_.dimensions == 2 ? 0.6 * caches().second_level : caches().last_level;
+  }
+
+  [[nodiscard]] double footprint(int depth, const Index& counts) const {
+    const int plane_axis = domain_.plane_axis();
+    const std::int64_t ring = (depth + 1) * kernel_.reach[plane_axis] + 1;
+    std::int64_t planes = ring * ((kernel_.anchored ? 4 : 2) * kernel_.components);
+    planes += ring * std::ssize(kernel_.fixed) / 2;
+    for (const int writer : kernel_.scratch_writers) {
+      const Pass& pass = kernel_.passes[writer];
+      const std::int64_t lag = pass.low[plane_axis] + pass.high[plane_axis];
+      planes += lag == 0 ? 1 : depth * (lag + 1);
+    }
+    double bytes = double(planes * sizeof(double));
+    for (const int axis : {0, domain_.row_axis()}) {
+      const double margins = double(margin_count(axis, counts)) / double(counts[axis]);
+      bytes *= width(axis, counts) + margins * double(depth * kernel_.reach[axis]) / 2;
+    }
+    return bytes;
+  }
+
+  void fit_cache(int depth, Index& counts) const {
+    const int row_axis = domain_.row_axis();
+    while (footprint(depth, counts) > cache()) {
+      const bool cut_rows = width(row_axis, counts) > std::max(4.0, width(0, counts) / 8);
+      if (!cut_rows && width(0, counts) < 64) return;
+      std::int64_t& count = counts[cut_rows ? row_axis : 0];
+      count += 1 + count / 16;
+    }
+  }
+
+  /// Whether to cut off a middle slab, which can be computed while the halos travel.
+  [[nodiscard]] bool overlap_pays(int depth) const {
+    const int axis = domain_.plane_axis();
+    const std::int64_t halo = depth * kernel_.reach[axis];
+    const std::int64_t planes = domain_.block.extent(axis);
+    const double recomputed =
+        2.0 * double(halo * depth * kernel_.components * (domain_.block.cells() / planes));
+    return planes >= 64 * halo ||
+           (planes >= 3 * halo && domain_.world->latency_seconds() > recomputed * seconds_per_unit);
+  }
+
+  [[nodiscard]] int cheapest_cut(const Index& counts) const {
+    int best = 0;
+    double widest = width(0, counts) / 8;
+    for (int axis = 1; axis < domain_.dimensions; ++axis) {
+      if (width(axis, counts) < widest) continue;
+      widest = width(axis, counts);
+      best = axis;
+    }
+    return best;
+  }
+
+  const Domain& domain_;
+  const RowKernel& kernel_;
+  int threads_;
+};
+
+int best_depth(const Domain& domain, const CostModel& model) {
+  int best = 1;
+  double least = model.cost(1);
+  for (int depth = 2; depth <= 128; depth += 1 + depth / 8) {
+    const double cost = model.cost(depth);
+    if (cost < 0.995 * least) {
+      least = cost;
+      best = depth;
+    }
+  }
+  double deepest = best;
+  domain.world->maximum({&deepest, 1});
+  return static_cast<int>(deepest);
+}
+
+std::vector<Box> cut_block(const Box& block, const Index& counts) {
+  const auto edge = [&](int axis, std::int64_t cut) {
+    const std::int64_t cell = block.begin[axis] + cut * block.extent(axis) / counts[axis];
+    const bool align = axis == 0 && cut < counts[0] && block.extent(0) >= 32 * counts[0];
+    return align ? std::max(block.begin[0], round_down(cell, max_lanes)) : cell;
+  };
+  std::vector<Box> tiles;
+  for (std::int64_t z = 0; z < counts[2]; ++z) {
+    for (std::int64_t y = 0; y < counts[1]; ++y) {
+      for (std::int64_t x = 0; x < counts[0]; ++x) {
+        const Box tile{{edge(0, x), edge(1, y), edge(2, z)},
+                       {edge(0, x + 1), edge(1, y + 1), edge(2, z + 1)}};
+        if (!tile.empty()) tiles.push_back(tile);
+      }
+    }
+  }
+  return tiles;
+}
+
+}  // namespace
+
+int useful_threads(std::int64_t unknowns, int at_most) {
+  constexpr std::int64_t unknowns_per_thread = 8000;
+  const int available = at_most > 0 ? at_most : omp_get_max_threads();
+  return static_cast<int>(std::clamp<std::int64_t>(unknowns / unknowns_per_thread, 1, available));
+}
+
+Tiling choose_tiling(const Domain& domain, const RowKernel& kernel, const TilingOptions& options) {
+  Tiling tiling;
+  const bool forced_tiles = options.tile != Index{0, 0, 0};
+  tiling.threads = forced_tiles && options.threads > 0
+                       ? options.threads
+                       : useful_threads(domain.block.cells() * kernel.components, options.threads);
+  const CostModel model(domain, kernel, tiling.threads);
+  tiling.depth = options.depth > 0 ? options.depth : best_depth(domain, model);
+  Index counts = model.cuts(tiling.depth);
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::int64_t size = options.tile[axis];
+    if (size > 0) counts[axis] = round_up(domain.block.extent(axis), size) / size;
+  }
+  tiling.tiles = cut_block(domain.block, counts);
+  tiling.threads = std::min(tiling.threads, static_cast<int>(tiling.tiles.size()));
+  return tiling;
+}
+
+}  // namespace frkc::detail::sweep

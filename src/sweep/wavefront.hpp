@@ -1,0 +1,70 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "sweep/buffer.hpp"
+#include "sweep/sweep.hpp"
+#include "sweep/tile_loader.hpp"
+
+namespace frkc::detail::sweep {
+
+/// Runs all stages of a sweep over one tile. Each stage follows a few planes behind the one before
+/// it, so only a ring of planes is alive, and that stays in cache. A thread keeps one Wavefront.
+class Wavefront {
+ public:
+  void save_shell(const Sweep& sweep, const Box& tile, std::vector<double>& shell);
+  void run(const Sweep& sweep, const Box& tile, std::vector<double>& shell, int thread);
+
+ private:
+  /// Finds a row: base + plane_offsets[plane] + row * row_stride, counting from `around_`.
+  struct Cursor {
+    double* base = nullptr;
+    const std::int64_t* plane_offsets = nullptr;
+    std::int64_t row_stride = 0;
+
+    [[nodiscard]] double* at(std::int64_t plane, std::int64_t row) const {
+      return base + plane_offsets[plane] + row * row_stride;
+    }
+  };
+  /// One pass of one stage.
+  struct Step {
+    const Pass* pass = nullptr;
+    std::int64_t lag = 0;  ///< in planes, behind the one just loaded
+    Box cells;
+    std::size_t first_cursor = 0;
+    Row row;
+  };
+  struct Ring {
+    std::int64_t start = 0;  ///< in the storage
+    std::int64_t stage_stride = 0;
+    std::int64_t components = 1;
+  };
+
+  void lay_out_rings();
+  void lay_out_steps();
+  [[nodiscard]] Cursor cursor(const RowReference& reference, int stage) const;
+  void load(std::int64_t plane);
+  void compute(Step& step, std::int64_t plane);
+  void finish(std::int64_t plane, int thread) const;
+
+  const Sweep* sweep_ = nullptr;
+  Box tile_;
+  Box around_;
+  int plane_axis_ = 1;
+  int row_axis_ = 2;
+  std::int64_t origin_ = 0;  ///< the x that row pointers stand for
+  Index padding_{0, 0, 0};
+  std::int64_t pitch_ = 0;
+  std::vector<Ring> rings_;  ///< the four of Source, then one for each scratch array
+  /// A table for the first four rings, one for each scratch ring, one for each fixed array.
+  std::vector<std::int64_t> plane_offsets_;
+  std::int64_t table_size_ = 0;
+  std::vector<Step> steps_;
+  std::vector<Cursor> cursors_;
+  std::vector<double*> row_data_;
+  Buffer storage_;
+  TileLoader loader_;
+};
+
+}  // namespace frkc::detail::sweep
