@@ -70,6 +70,10 @@ class Engine {
   [[nodiscard]] double measure(const model::Expression& probe, double time, Slot state,
                                LastStep last = {});
 
+  /// Warns if the rates read a table past an end at this state. Steps do so too, but not for the
+  /// state that they end on.
+  void check_tables(double time, Slot state);
+
   /// Builds the kernels that a method will need now, so that their cost is not counted as
   /// integration. Any other kernel is built on first use.
   void prepare(Part part, bool complex, bool anchored);

@@ -1,0 +1,112 @@
+// From a model's expressions to formulas on cells. Walls are branches in those formulas, so there
+// are no ghost cells to fill, and many stages can follow each other through a tile.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <set>
+#include <tuple>
+#include <unordered_map>
+#include <vector>
+
+#include "kernels/graph.hpp"
+#include "model/equations.hpp"
+
+namespace frkc::detail::kernels {
+
+class Discretisation {
+ public:
+  /// The equations must outlive it.
+  Discretisation(Graph& graph, const model::Equations& equations);
+
+  /// The value in each cell. A field's rate names that field, whose walls then close or set fluxes.
+  [[nodiscard]] Value in_cell(const model::Expression& expression, int field = no_field);
+  /// A pointwise expression in a neighbouring cell, which may be a ghost.
+  [[nodiscard]] Value beside(const model::Expression& expression, const Offset& offset);
+  /// Arithmetic on numbers and time, and on the values that `other` gives for any other node.
+  [[nodiscard]] Value arithmetic(const model::Expression& expression,
+                                 const std::function<Value(const model::Expression&)>& other);
+  /// 1 inside the mask and 0 outside; none if there is no mask.
+  [[nodiscard]] std::optional<Value> inside() const { return inside_; }
+  [[nodiscard]] Value cell_volume();
+
+  static constexpr int no_field = -1;
+
+ private:
+  using Expression = model::Expression;
+
+  /// One face of a cell, taken as a wall of the grid or of the mask.
+  struct Side {
+    int axis = 0;
+    int sign = 1;
+    bool mask = false;
+    auto operator<=>(const Side&) const = default;
+  };
+  /// Where pointwise expressions are evaluated: `leaf` gives all but numbers, time and functions.
+  struct Place {
+    std::function<Value(const Expression&)> leaf;
+    std::map<Expression, Value> known;
+  };
+
+  // discretisation.cpp
+  [[nodiscard]] Value number(double value) const { return {&graph_, graph_.constant(value)}; }
+  [[nodiscard]] double spacing(int axis) const { return grid_.axes[axis].spacing(); }
+  [[nodiscard]] static Offset step(int axis, int sign);
+  Value evaluate(const Expression& expression, Place& place);
+  Value apply_function(const Expression& expression, Place& place);
+  bool of_time_alone(const Expression& expression);
+  Value cell_leaf(const Expression& expression, int field);
+  Value coordinate(int axis, double within_cell = 0.5);
+
+  // walls.cpp. An atom is a field, or an array: whatever has walls of its own.
+  [[nodiscard]] std::optional<int> atom_of(const model::Node& node) const;
+  [[nodiscard]] const model::Wall& wall(int atom, const Side& side) const;
+  [[nodiscard]] std::set<int> atoms_in(const std::vector<Expression>& expressions) const;
+  [[nodiscard]] std::set<int> needed_on_face(int atom, const Side& side) const;
+  [[nodiscard]] std::set<int> needed_in_the_end(int atom, const Side& side) const;
+  [[nodiscard]] bool flux_sets_face(int atom) const;
+  [[nodiscard]] bool closed(int field, const Expression& operand, const Side& side) const;
+  Value is_wall(const Side& side);
+  /// `open`, or at_wall(side) where the face is a wall.
+  Value unless_wall(int axis, int sign, Value open,
+                    const std::function<Value(const Side&)>& at_wall);
+  Value ghost(const Expression& expression, const Side& side, const Offset& along);
+  Value on_face(const Expression& expression, const Side& side, const Offset& along = {});
+  Place& face(const Side& side, const Offset& along);
+  Value face_leaf(const Expression& expression, const Side& side, const Offset& along);
+  Value atom_on_face(int atom, const Side& side, const Offset& along);
+  Value wall_rule(int atom, const Side& side, Value cell, Place& place);
+  void solve_face(const std::vector<int>& atoms, const Side& side, const Offset& along);
+
+  // operators.cpp
+  Value apply_operator(const model::Node& node, int field);
+  Value central_difference(const Expression& operand, int axis, bool mirrored = false);
+  Value laplacian(const Expression& operand, int field);
+  Value divergence(const model::Node& node, int field);
+  /// The net outflow per volume along one axis, from the fluxes towards higher coordinates.
+  Value balance(int axis, Value low, Value high);
+  Value radial_volume();
+
+  // fluxes.cpp. A flux is its component along the axis.
+  Value open_flux(const model::Node& flux, int axis, int sign);
+  /// A flux that is being solved for is `provisional`: it must not ask for other faces.
+  Value wall_flux(const model::Node& flux, const Side& side, const Offset& along, Place& place,
+                  bool provisional);
+  Value between_cells(Value high_face, int axis, int sign);
+  Value face_mean(const Expression& expression, int axis);
+  Value cross_flux(const model::Node& flux, int axis);
+
+  Graph& graph_;
+  const model::Equations& equations_;
+  const model::Grid& grid_;
+  std::optional<Value> inside_;
+  std::vector<Expression> atoms_;
+  std::map<int, Place> cells_;  ///< for each field's rate, and for no field
+  std::map<std::pair<Side, Offset>, Place> faces_;
+  std::map<std::tuple<int, Side, Offset>, Value> atom_faces_;
+  std::map<std::pair<Expression, Offset>, Value> neighbours_;
+  std::map<Expression, bool> time_alone_;
+};
+
+}  // namespace frkc::detail::kernels

@@ -1,0 +1,100 @@
+// The terms inside div, on faces between two cells and on walls.
+#include "kernels/discretisation.hpp"
+#include "kernels/rewrite.hpp"
+
+namespace frkc::detail::kernels {
+namespace {
+
+/// A face's coefficient is needed twice. Above this cost it is computed once, and stored.
+constexpr int cheap_on_face = 6;
+
+/// What multiplies the gradient along the axis, or the transported value.
+const model::Expression& coefficient(const model::Node& flux, int axis, int dimensions) {
+  switch (flux.kind) {
+    case model::Kind::tensor_flux: return flux.operands[1 + axis * dimensions + axis];
+    case model::Kind::central_flux:
+    case model::Kind::upwind_flux: return flux.operands[1 + axis];
+    default: return flux.operands[1];
+  }
+}
+
+Value upwind(const model::Node& flux, Value velocity, Value low, Value high) {
+  const Value zero = velocity.number(0);
+  return velocity *
+         select(flux.number > 0 ? less(zero, velocity) : less(velocity, zero), low, high);
+}
+
+}  // namespace
+
+/// A cell's low face is the high face of the cell before it.
+Value Discretisation::between_cells(Value high_face, int axis, int sign) {
+  const Value stored = shared(high_face, cheap_on_face);
+  return sign > 0 ? stored : shifted(stored, axis, -1);
+}
+
+Value Discretisation::face_mean(const Expression& expression, int axis) {
+  const Value cell = beside(expression, {});
+  const Value next = shifted(cell, axis, 1);
+  return next.id == cell.id ? cell : 0.5 * (cell + next);
+}
+
+/// The off-diagonal part of a tensor's flux, at a cell's centre. With its mean on faces, and
+/// closed walls, the operator is symmetric and never makes a mode grow.
+Value Discretisation::cross_flux(const model::Node& flux, int axis) {
+  Value sum = number(0);
+  for (int other = 0; other < grid_.dimensions; ++other) {
+    if (other == axis) continue;
+    sum = sum + in_cell(flux.operands[1 + axis * grid_.dimensions + other]) *
+                    central_difference(flux.operands[0], other);
+  }
+  return shared(sum, cheap_on_face);
+}
+
+Value Discretisation::open_flux(const model::Node& flux, int axis, int sign) {
+  const Value cell = beside(flux.operands[0], {});
+  const Value low = sign > 0 ? cell : shifted(cell, axis, -1);
+  const Value high = sign > 0 ? shifted(cell, axis, 1) : cell;
+  const Value gradient = 1 / spacing(axis) * (high - low);
+  const Expression& factor = coefficient(flux, axis, grid_.dimensions);
+
+  if (flux.kind == model::Kind::harmonic_flux) {
+    const Value here = beside(factor, {});
+    const Value next = shifted(here, axis, 1);
+    const Value product = here * next;
+    const Value mean = select(equal(product, number(0)), number(0), 2 * product / (here + next));
+    return between_cells(face_mean(flux.operands[2], axis) * mean, axis, sign) * gradient;
+  }
+  const Value mean = between_cells(face_mean(factor, axis), axis, sign);
+  if (flux.kind == model::Kind::upwind_flux) return upwind(flux, mean, low, high);
+  if (flux.kind == model::Kind::central_flux) return mean * (0.5 * (low + high));
+  if (flux.kind == model::Kind::diffusive_flux) return mean * gradient;
+  const Value cross = cross_flux(flux, axis);
+  return mean * gradient + 0.5 * (cross + shifted(cross, axis, sign));
+}
+
+Value Discretisation::wall_flux(const model::Node& flux, const Side& side, const Offset& along,
+                                Place& place, bool provisional) {
+  const Expression& operand = flux.operands[0];
+  const Value cell = beside(operand, along);
+  const Value on_wall = evaluate(operand, place);
+  const Value factor = evaluate(coefficient(flux, side.axis, grid_.dimensions), place);
+  if (flux.kind == model::Kind::central_flux) return factor * on_wall;
+  if (flux.kind == model::Kind::upwind_flux) {
+    return side.sign > 0 ? upwind(flux, factor, cell, on_wall)
+                         : upwind(flux, factor, on_wall, cell);
+  }
+  const bool level = on_wall.id == cell.id;
+  Value sum = level ? number(0) : factor * (2 * side.sign / spacing(side.axis) * (on_wall - cell));
+  if (flux.kind == model::Kind::harmonic_flux) return evaluate(flux.operands[2], place) * sum;
+  for (int other = 0; flux.kind == model::Kind::tensor_flux && other < grid_.dimensions; ++other) {
+    if (other == side.axis) continue;
+    const Value gradient = provisional ? central_difference(operand, other, true)
+                                       : 0.5 / spacing(other) *
+                                             (on_face(operand, side, step(other, 1)) -
+                                              on_face(operand, side, step(other, -1)));
+    sum = sum + evaluate(flux.operands[1 + side.axis * grid_.dimensions + other], place) * gradient;
+  }
+  return sum;
+}
+
+}  // namespace frkc::detail::kernels

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "kernels/workshop.hpp"
+#include "sweep/grid_executor.hpp"
+
+namespace frkc::detail::kernels {
+
+/// A state, and what a formula may need besides.
+struct Moment {
+  double time = 0;
+  Combination<double> state;
+  LastStep last;
+};
+
+/// Reduces formulas over the grid, to the same bits for any tiles, threads and ranks. Collective.
+class Measurer {
+ public:
+  Measurer(Workshop& workshop, sweep::GridExecutor& executor)
+      : workshop_(workshop), executor_(executor) {}
+
+  [[nodiscard]] double probe(const model::Expression& expression, const Moment& moment);
+  /// The formulas that the probe evaluates.
+  [[nodiscard]] std::vector<Value> formulas(const model::Expression& expression);
+  /// NaN if any value is.
+  [[nodiscard]] double maximum(Value formula, const Moment& moment);
+
+ private:
+  struct Reduction {
+    model::Kind kind = model::Kind::integral;
+    Value formula;
+    Box region;
+  };
+  /// Arithmetic on reductions, which it reads as the parameters after those of a stage.
+  struct Probe {
+    Value formula;
+    std::vector<Reduction> reductions;
+  };
+
+  const Probe& translate(const model::Expression& expression);
+  [[nodiscard]] Reduction interpolation(const model::Node& node);
+  [[nodiscard]] double sum(Value formula, const Box& region, const Moment& moment,
+                           std::int64_t* cells = nullptr);
+  [[nodiscard]] double reduce(const Reduction& reduction, const Moment& moment);
+  const sweep::Plan& plan(Value formula);
+  void scan(const sweep::Plan& plan, const Box& region, const Moment& moment,
+            const sweep::RowSink& sink);
+
+  Workshop& workshop_;
+  sweep::GridExecutor& executor_;
+  std::map<model::Expression, Probe> probes_;
+  std::map<Id, std::unique_ptr<BuiltKernel>> kernels_;
+  std::optional<double> volume_;
+};
+
+}  // namespace frkc::detail::kernels

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "kernels/measurer.hpp"
+#include "kernels/table_watch.hpp"
+#include "kernels/workshop.hpp"
+#include "sweep/grid_executor.hpp"
+
+namespace frkc::detail::kernels {
+
+/// The grid executor whose kernels come from a model.
+class ModelExecutor final : public sweep::GridExecutor {
+ public:
+  explicit ModelExecutor(Workshop& workshop);
+
+  [[nodiscard]] Capabilities capabilities() const override {
+    return workshop_.options.capabilities;
+  }
+  void begin_step(double from, double to) override;
+  Outcome<double> run(const Work<double>& work) override;
+  [[nodiscard]] const sweep::Plan& plan(const sweep::Form& form) override;
+
+  /// Looks for overruns of tables in the rates.
+  void watch_tables(const Moment& moment, bool scan = true);
+
+  Measurer measurer;
+  TableWatch table_watch;
+
+ private:
+  [[nodiscard]] std::vector<Value> rates(Part part);
+
+  Workshop& workshop_;
+  std::map<sweep::Form, std::unique_ptr<BuiltKernel>> kernels_;
+  std::optional<double> step_start_;  ///< until the step's first Work
+  std::size_t stages_unwatched_ = 0;
+};
+
+}  // namespace frkc::detail::kernels

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/graph.hpp"
+
+namespace frkc::detail::kernels {
+
+/// The unknowns of a system, for writing its residuals.
+[[nodiscard]] Value unknown(Graph& graph, int number);
+
+/// The root of the residuals, by Newton's method from `start`, in the cells where `wanted` holds.
+/// It is NaN where the iteration fails.
+[[nodiscard]] std::vector<Value> solve(const std::vector<Value>& residuals,
+                                       const std::vector<Value>& start, Value wanted);
+
+}  // namespace frkc::detail::kernels

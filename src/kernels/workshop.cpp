@@ -1,0 +1,145 @@
+#include "kernels/workshop.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "kernels/collective.hpp"
+#include "kernels/interpreter.hpp"
+#include "kernels/schedule.hpp"
+#include "sweep/machine.hpp"
+
+namespace frkc::detail::kernels {
+namespace {
+
+/// Past this a compiler takes minutes.
+constexpr std::size_t most_compiled_instructions = 30'000;
+
+sweep::Domain split_grid(const model::Grid& grid, Communicator* world) {
+  const auto& [x, y, z] = grid.axes;
+  try {
+    return {
+        grid.dimensions, {x.cells, y.cells, z.cells}, {x.periodic, y.periodic, z.periodic}, world};
+  } catch (const std::invalid_argument& error) {
+    throw SetupError(error.what());
+  }
+}
+
+Box in_whole_vectors(Box box) {
+  box.begin[0] = sweep::round_down(box.begin[0], sweep::max_lanes);
+  box.end[0] = sweep::round_up(box.end[0], sweep::max_lanes);
+  return box;
+}
+
+}  // namespace
+
+Workshop::Workshop(const model::Equations& model_equations, const EngineOptions& engine_options)
+    : equations(model_equations),
+      options(engine_options),
+      domain(split_grid(equations.grid, options.world)),
+      graph(equations.grid.dimensions),
+      discretisation(graph, equations),
+      fixed_arrays(graph, domain, equations.tables, options.read_data) {
+  on_all_or_none(*domain.world, [this] { inside_ = mask_around(domain.block); });
+  if (options.backend == Backend::interpreted) return;
+  try_compiler([this] { compiler_.emplace(sweep::lanes()); });
+  for (const model::Table& table : equations.tables) tables_.push_back(&table);
+  host_ = host_functions(sweep::lanes());
+  host_.tables = tables_.data();
+}
+
+std::shared_ptr<const sweep::FixedArray> Workshop::mask_around(const Box& box) {
+  const std::optional<Value> inside = discretisation.inside();
+  if (!inside) return nullptr;
+  const Index one{1, domain.dimensions > 1, domain.dimensions > 2};
+  return fixed_arrays.get(inside->id, sweep::grown(in_whole_vectors(box), one));
+}
+
+void Workshop::try_compiler(const std::function<void()>& task) {
+  std::string cause;
+  try {
+    task();
+  } catch (const CompileError& error) {
+    cause = error.what();
+  }
+  const int failed = first_rank_where(*domain.world, !cause.empty());
+  if (failed < 0) return;
+  domain.world->broadcast(cause, failed);
+  const char* remedy = "install g++ or clang++, or name a working compiler in FRKC_CXX";
+  if (options.backend == Backend::compiled) {
+    throw SetupError(fmt::format("no compiled back end: {}; {}", cause, remedy));
+  }
+  warnings.push_back(
+      fmt::format("using the slower interpreter: {}. For the fast path, {}", cause, remedy));
+  compiler_.reset();
+}
+
+std::unique_ptr<BuiltKernel> Workshop::build_stage(const std::vector<Value>& outputs) {
+  std::unique_ptr<BuiltKernel> built = build(outputs, true);
+  std::size_t instructions = 0;
+  for (const PassCode& pass : built->code) instructions += pass.programs.back().size();
+  if (compiler_ && options.backend == Backend::automatic &&
+      instructions > most_compiled_instructions) {
+    warnings.push_back(fmt::format(
+        "using the slower interpreter: the model has {} operations, which would take long to "
+        "compile. Ask for the compiled back end to compile it all the same",
+        instructions));
+    compiler_.reset();
+  }
+  if (compiler_) compile(*built);
+  return built;
+}
+
+std::unique_ptr<BuiltKernel> Workshop::build_scan(Value output) { return build({output}, false); }
+
+std::unique_ptr<BuiltKernel> Workshop::build(const std::vector<Value>& outputs, bool stages) {
+  std::vector<Id> roots(outputs.size());
+  std::transform(outputs.begin(), outputs.end(), roots.begin(), [](Value v) { return v.id; });
+  const auto uniforms = std::make_shared<Uniforms>(graph, equations.tables);
+  Schedule scheduled = schedule(graph, roots, *uniforms);
+  auto built = std::make_unique<BuiltKernel>();
+  built->code = std::move(scheduled.code);
+  sweep::RowKernel& kernel = built->plan.kernel = std::move(scheduled.kernel);
+  kernel.components = static_cast<int>(std::max(outputs.size(), equations.fields.size()));
+  kernel.uniform_count = uniforms->size();
+  kernel.set_uniforms = [this, uniforms, stages](const Stage<double>& stage, std::span<double> to) {
+    const double middle = stages && step_middle ? *step_middle : stage.time.real();
+    uniforms->evaluate(parameters_of(stage, middle), to);
+  };
+  for (std::size_t pass = 0; pass < kernel.passes.size(); ++pass) {
+    built->code[pass].tables = &equations.tables;
+    kernel.passes[pass].run = interpret;
+    kernel.passes[pass].context = &built->code[pass];
+  }
+
+  kernel.fixed.resize(scheduled.fixed.size());
+  const sweep::Tiling& tiling = built->plan.tiling = sweep::choose_tiling(
+      domain, kernel, {options.threads, stages ? options.stages_per_sweep : 1, options.tile});
+  using sweep::operator*;
+  const Box around = domain.clipped(sweep::grown(domain.block, tiling.depth * kernel.reach));
+  on_all_or_none(*domain.world, [&] {
+    if (inside_) inside_ = mask_around(around);
+    built->plan.coverage = sweep::Coverage::of_vectors(domain, around, inside_.get());
+    for (std::size_t i = 0; i < kernel.fixed.size(); ++i) {
+      kernel.fixed[i] = fixed_arrays.get(
+          scheduled.fixed[i], sweep::grown(in_whole_vectors(around), scheduled.fixed_reach[i]));
+    }
+  });
+  return built;
+}
+
+void Workshop::compile(BuiltKernel& built) {
+  try_compiler([&] {
+    built.library = load_library(*compiler_, generate_source(built.code, sweep::lanes()));
+  });
+  if (!compiler_) return;
+  std::vector<sweep::Pass>& passes = built.plan.kernel.passes;
+  for (std::size_t pass = 0; pass < passes.size(); ++pass) {
+    void* function = dlsym(built.library.get(), fmt::format("frkc_pass_{}", pass).c_str());
+    passes[pass].run = reinterpret_cast<void (*)(const sweep::Row&)>(function);
+    passes[pass].context = &host_;
+  }
+}
+
+}  // namespace frkc::detail::kernels

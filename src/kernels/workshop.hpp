@@ -1,0 +1,64 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kernels/discretisation.hpp"
+#include "kernels/engine.hpp"
+#include "kernels/fixed_arrays.hpp"
+#include "kernels/kernel_cache.hpp"
+#include "kernels/source.hpp"
+#include "kernels/uniforms.hpp"
+#include "sweep/sweep.hpp"
+
+namespace frkc::detail::kernels {
+
+/// A plan, and what its pointers point to.
+struct BuiltKernel {
+  sweep::Plan plan;
+  std::vector<PassCode> code;
+  Library library;
+};
+
+/// Turns formulas of one model into plans for the sweeps.
+class Workshop {
+ public:
+  /// Collective, like both builders.
+  Workshop(const model::Equations& model_equations, const EngineOptions& engine_options);
+
+  /// A kernel for runs of stages, on the chosen back end.
+  [[nodiscard]] std::unique_ptr<BuiltKernel> build_stage(const std::vector<Value>& outputs);
+  /// An interpreted kernel for GridExecutor::scan, which gives one value for each cell.
+  [[nodiscard]] std::unique_ptr<BuiltKernel> build_scan(Value output);
+
+  [[nodiscard]] Value parameter(int which) { return {&graph, graph.leaf(Op::parameter, which)}; }
+  [[nodiscard]] const sweep::FixedArray* inside() const { return inside_.get(); }
+  [[nodiscard]] Backend backend() const {
+    return compiler_ ? Backend::compiled : Backend::interpreted;
+  }
+
+  const model::Equations& equations;
+  const EngineOptions& options;
+  sweep::Domain domain;
+  Graph graph;
+  Discretisation discretisation;
+  FixedArrays fixed_arrays;
+  std::optional<double> step_middle;  ///< where the switches of stage kernels take their branch
+  std::vector<std::string> warnings;
+
+ private:
+  std::unique_ptr<BuiltKernel> build(const std::vector<Value>& outputs, bool stages);
+  void compile(BuiltKernel& built);
+  /// Collective. All ranks give up the compiler if the task fails on one.
+  void try_compiler(const std::function<void()>& task);
+  [[nodiscard]] std::shared_ptr<const sweep::FixedArray> mask_around(const Box& box);
+
+  std::shared_ptr<const sweep::FixedArray> inside_;
+  std::optional<Compiler> compiler_;
+  std::vector<const model::Table*> tables_;
+  HostFunctions host_;
+};
+
+}  // namespace frkc::detail::kernels
