@@ -2,7 +2,7 @@
 CONFIGURE = cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING $(CMAKE_FLAGS)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all run test lint paper fuzz clean
+.PHONY: all run test sanitize lint paper fuzz clean
 
 all:
 	@$(CONFIGURE) -B build
@@ -21,6 +21,14 @@ test:
 	@ctest --test-dir build -j $(JOBS) --output-on-failure
 	@scripts/venv.sh
 	@build/venv/bin/pytest -q -n $(JOBS)
+
+# The integrator's tests under the address and undefined-behaviour sanitizers.
+sanitize:
+	@scripts/require.sh build test
+	@$(CONFIGURE) -B build/sanitize -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS="-Og -g1" \
+	  -DFRKC_SANITIZE=ON -DFRKC_TESTS=ON -DFRKC_MODEL=OFF
+	@cmake --build build/sanitize -j $(JOBS) --target integrate_tests
+	@build/sanitize/tests/integrate/integrate_tests --gtest_brief=1 --gtest_filter='-*Thousands*/frkc*'
 
 lint:
 	@scripts/require.sh build test lint
