@@ -17,3 +17,7 @@ frkc_own_target(frkc_cli)
 set_target_properties(frkc_cli PROPERTIES
   OUTPUT_NAME frkc RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(frkc_cli PRIVATE frkc_commands)
+target_compile_definitions(frkc_cli PRIVATE FRKC_HAS_MPI=${FRKC_HAS_MPI})
+if(FRKC_HAS_MPI)
+  target_link_libraries(frkc_cli PRIVATE frkc_mpi)
+endif()

@@ -2,12 +2,26 @@
 // wrong input by throwing std::invalid_argument, and any other failure by another exception.
 #pragma once
 
+#include <frkc/model.hpp>
 #include <frkc/scheme.hpp>
 #include <string>
+
+#include "parallel/communicator.hpp"
 
 namespace frkc::detail::cli {
 
 enum ExitStatus { exit_done = 0, exit_failed = 1, exit_wrong_input = 2, exit_interrupted = 130 };
+
+/// For `run` and `check`, in which all ranks take part.
+struct ModelArguments {
+  std::string path;
+  ModelChanges changes;
+  RunOptions options;
+  bool quiet = false;
+};
+
+[[nodiscard]] ExitStatus run_command(ModelArguments arguments, Communicator& world);
+void check_command(ModelArguments arguments, Communicator& world);
 
 /// Lists the examples if `name` is empty.
 void example_command(const std::string& name);

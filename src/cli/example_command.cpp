@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "cli/commands.hpp"
+#include "model/error.hpp"
 
 namespace frkc::detail::cli {
 namespace {
@@ -29,7 +30,14 @@ void example_command(const std::string& name) {
     return;
   }
   const auto found = examples.find(name);
-  if (found == examples.end()) throw std::invalid_argument("there is no example \"" + name + '"');
+  if (found == examples.end()) {
+    std::vector<std::string> names;
+    names.reserve(examples.size());
+    for (const auto& example : examples) names.push_back(example.first);
+    throw std::invalid_argument(
+        fmt::format(R"(there is no example "{}"; did you mean "{}"? `frkc example` lists them)",
+                    name, model::nearest_name(name, names)));
+  }
   fmt::print("{}", found->second);
 }
 

@@ -3,9 +3,11 @@
 
 #include <CLI/CLI.hpp>
 #include <cstdio>
-#include <iostream>
+#include <cstdlib>
+#include <new>
 
 #include "cli/commands.hpp"
+#include "cli/console.hpp"
 
 namespace frkc::detail::cli {
 namespace {
@@ -15,14 +17,77 @@ std::string version_text(bool has_mpi) {
          "\nNetCDF: " + (FRKC_HAS_NETCDF ? "yes" : "no");
 }
 
-void add_example(CLI::App& app) {
+/// Starting MPI takes longer than a small run, so it waits for a sign of a launcher: Open MPI's
+/// mpirun, or one that speaks PMIx or PMI, as srun and MPICH's mpiexec do.
+std::unique_ptr<Communicator> join_if_launched(const JoinRanks& join_ranks) {
+  const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
+  const bool launched = is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK") || is_set("PMI_RANK");
+  if (!launched || is_set("FRKC_NO_MPI")) return std::make_unique<Communicator>();
+  return join_ranks ? join_ranks() : nullptr;
+}
+
+/// The arguments that `run` and `check` share.
+void add_model_options(CLI::App& command, ModelArguments& given) {
+  std::vector<std::string>& overrides = given.changes.overrides;
+  const auto add_setting = [&](const char* flag, const std::vector<std::string>& keys,
+                               const char* help) {
+    const auto set = [&overrides, keys](const std::string& value) {
+      for (const std::string& key : keys) overrides.emplace_back(key + '=').append(value);
+    };
+    return command.add_option_function<std::string>(flag, set, help)->take_last();
+  };
+  command.add_option("model", given.path, "The model file")->required()->type_name("FILE");
+  command
+      .add_option("--set", overrides, "Change a parameter, or a dotted key such as grid.x.cells")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  add_setting("--method", {"solver.method"},
+              "auto, nested4, rkc2, rkl2, frkc1, frkc2, frkc3..., frkc2s, frkc4s or frkc6s")
+      ->type_name("NAME");
+  add_setting("--tol", {"solver.rtol", "solver.atol"}, "The relative and absolute tolerance")
+      ->type_name("X");
+  add_setting("--steps", {"solver.steps"}, "Take N equal steps, with no error control")
+      ->type_name("N");
+  command.add_option("--threads", given.options.threads, "At most N threads on each rank")
+      ->check(CLI::Range(1, 4096).description(""))
+      ->type_name("N")
+      ->take_last();
+}
+
+void add_run(CLI::App& app, Communicator& world, int& status) {
+  const auto given = std::make_shared<ModelArguments>();
+  CLI::App* command = app.add_subcommand("run", "Integrate a model, and write its results");
+  add_model_options(*command, *given);
+  command
+      ->add_option("--out", given->options.out, "The folder for the results (default: out/MODEL)")
+      ->type_name("DIR")
+      ->take_last();
+  command->add_option("--backend", given->options.backend, "compiled or interpreted")
+      ->type_name("NAME")
+      ->take_last();
+  command->add_flag("--resume", given->options.resume, "Go on from the folder's checkpoint");
+  command->add_flag("--quiet", given->quiet, "Print only warnings and errors");
+  command->callback([given, &world, &status] { status = run_command(*given, world); });
+}
+
+void add_check(CLI::App& app, Communicator& world) {
+  const auto given = std::make_shared<ModelArguments>();
+  CLI::App* command =
+      app.add_subcommand("check", "Validate a model; show its size, stiffness and method");
+  add_model_options(*command, *given);
+  command->callback([given, &world] { check_command(*given, world); });
+}
+
+void add_example(CLI::App& app, const Communicator& world) {
   const auto name = std::make_shared<std::string>();
   CLI::App* command = app.add_subcommand("example", "List the built-in examples, or print one");
   command->add_option("name", *name, "The example to print");
-  command->callback([name] { example_command(*name); });
+  command->callback([name, &world] {
+    if (world.rank() == 0) example_command(*name);
+  });
 }
 
-void add_scheme(CLI::App& app) {
+void add_scheme(CLI::App& app, const Communicator& world) {
   const auto given = std::make_shared<SchemeArguments>();
   CLI::App* command = app.add_subcommand("scheme", "Print or plot a factorized scheme");
   command->add_option("--order", given->order, "The order N")->required();
@@ -34,29 +99,67 @@ void add_scheme(CLI::App& app) {
   command->add_flag("--json", given->json, "Print JSON, not a table");
   command->add_option("--plot", given->plot, "Draw |R|, the stability region and Q(x)")
       ->type_name("FILE.svg");
-  command->callback([given] { scheme_command(*given); });
+  command->callback([given, &world] {
+    if (world.rank() == 0) scheme_command(*given);
+  });
+}
+
+int tell_of_usage(const CLI::App& app, const CLI::ParseError& error, const Communicator& world) {
+  if (error.get_exit_code() == 0) return world.rank() == 0 ? app.exit(error) : exit_done;
+  if (world.rank() != 0) return exit_wrong_input;
+  const std::vector<CLI::App*> chosen = app.get_subcommands();
+  if (!chosen.empty()) {
+    print_error(error.what() + ("\nSee frkc " + chosen.front()->get_name() + " --help."));
+  } else {
+    const std::vector<std::string> unknown = app.remaining();
+    print_error(unknown.empty() ? "give a command" : '"' + unknown.front() + "\" is not a command");
+    std::fputs(app.help().c_str(), stderr);
+  }
+  return exit_wrong_input;
+}
+
+int tell_of_failure(const std::exception& error, Communicator& world) {
+  const bool wrong_input = dynamic_cast<const std::invalid_argument*>(&error) != nullptr;
+  const int status = wrong_input ? exit_wrong_input : exit_failed;
+  const std::string message = dynamic_cast<const std::bad_alloc*>(&error) != nullptr
+                                  ? "out of memory; use fewer cells, or more machines with MPI"
+                                  : error.what();
+  // Other ranks may be waiting for this one, unless they have failed too.
+  if (dynamic_cast<const OutputError*>(&error) == nullptr && !world.all_gave_up()) {
+    print_error("on rank " + std::to_string(world.rank()) + ": " + message);
+    world.abort(status);
+  }
+  if (world.rank() == 0) print_error(message);
+  return status;
 }
 
 }  // namespace
 
 int run_program(const std::vector<std::string>& arguments, const JoinRanks& join_ranks) {
+  const std::unique_ptr<Communicator> world = join_if_launched(join_ranks);
+  if (world == nullptr) {
+    print_error(
+        "an MPI launcher started this frkc, which was built without MPI; build it with "
+        "-DFRKC_MPI=ON, or set FRKC_NO_MPI=1 to run each copy by itself");
+    return exit_wrong_input;
+  }
+  int status = exit_done;
   CLI::App app("Integrates diffusion and reaction-diffusion models.", "frkc");
   app.set_version_flag("--version", version_text(bool(join_ranks)));
   app.require_subcommand(1);
-  add_example(app);
-  add_scheme(app);
+  add_run(app, *world, status);
+  add_check(app, *world);
+  add_example(app, *world);
+  add_scheme(app, *world);
   try {
     app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
+    flush_output();
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? exit_done : exit_wrong_input;
-  } catch (const std::invalid_argument& error) {
-    std::cerr << "frkc: " << error.what() << '\n';
-    return exit_wrong_input;
+    return tell_of_usage(app, error, *world);
   } catch (const std::exception& error) {
-    std::cerr << "frkc: " << error.what() << '\n';
-    return exit_failed;
+    return tell_of_failure(error, *world);
   }
-  return std::fflush(stdout) == 0 ? exit_done : exit_failed;
+  return status;
 }
 
 }  // namespace frkc::detail::cli

@@ -1,0 +1,74 @@
+#include <fmt/format.h>
+
+#include <cmath>
+#include <cstdio>
+
+#include "cli/commands.hpp"
+#include "cli/console.hpp"
+#include "model/analysis.hpp"
+#include "run/memory.hpp"
+#include "run/solver.hpp"
+
+namespace frkc::detail::cli {
+namespace {
+
+std::string cells_text(const model::Grid& grid) {
+  std::string text;
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    text += fmt::format("{}{}", axis > 0 ? " x " : "", grid.axes[axis].cells);
+  }
+  text += " cells";
+  if (grid.geometry == model::Geometry::cylindrical) text += ", cylindrical";
+  if (grid.geometry == model::Geometry::spherical) text += ", spherical";
+  return grid.mask ? text + ", masked" : text;
+}
+
+std::string stiffness_text(double radius, const model::Time& time) {
+  if (std::isnan(radius)) return "unknown: the rates are not finite at the start";
+  return fmt::format("spectral radius {:.4g} at the start; forward Euler would need {:.3g} steps",
+                     radius, std::max(1.0, std::ceil(radius * (time.end - time.start) / 2)));
+}
+
+std::string control_text(const model::Solver& solver) {
+  if (solver.steps) return fmt::format("{} equal steps", *solver.steps);
+  return fmt::format("rtol {:g}, atol {:g}", solver.rtol, solver.atol);
+}
+
+}  // namespace
+
+void check_command(ModelArguments arguments, Communicator& world) {
+  const auto problem = run::Problem::from_file(arguments.path, arguments.changes, world);
+  const model::Model& model = problem.model;
+  const auto show = [&world](std::string_view name, const std::string& value) {
+    if (world.rank() != 0) return;
+    fmt::print("{:<11}{}\n", name, printable(value));
+    flush_output();
+  };
+  const auto [outputs, stops] = run::with_model_errors([&] {
+    return std::pair(model::output_times(model).size(), model::stop_times(model).size());
+  });
+  problem.require_formats();
+  // These come first, so that they show even for a grid that needs a larger machine.
+  show("model", model.title.empty() ? model.name : model.title);
+  show("grid", cells_text(model.equations.grid));
+  show("fields", fmt::to_string(fmt::join(problem.layout.fields, ", ")));
+  show("unknowns", fmt::format("{}", problem.layout.whole().cells() * problem.field_count()));
+  show("memory", "about " + run::bytes_text(run::memory_needed(problem)));
+  show("time", fmt::format("{:g} to {:g}; output times: {}, stops: {}", model.time.start,
+                           model.time.end, outputs, stops));
+  run::require_memory(problem, 0, world);
+
+  arguments.options.backend = "interpreted";  // a few evaluations take less time than a compiler
+  run::Solver solver(problem, arguments.options, world);
+  solver.start();
+  show("stiffness", stiffness_text(solver.integrator().spectral_radius(), model.time));
+  for (const auto& [field, number] : solver.peclet_numbers()) {
+    show("transport", fmt::format("cell Peclet number {:.3g} for {}", number, field));
+  }
+  show("method", solver.integrator().method() + ", " + control_text(model.solver));
+  for (const std::string& warning : solver.take_warnings()) {
+    if (world.rank() == 0) print_warning(warning);
+  }
+}
+
+}  // namespace frkc::detail::cli
