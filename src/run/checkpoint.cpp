@@ -40,9 +40,9 @@ void unpack(const Json& json, std::vector<Item>& items) {
   if (!items.empty()) std::memcpy(items.data(), bytes.data(), items.size() * sizeof(Item));
 }
 
-/// The plain numbers of a record, by their stored names.
+/// The plain values of a record, by their stored names.
 template <class SomeRecord, class Visit>
-void visit_numbers(SomeRecord& record, Visit visit) {
+void visit_plain_values(SomeRecord& record, Visit visit) {
   visit("step_stride", record.steps.stride);
   visit("preview_stride", record.previews.stride);
   visit("seconds", record.effort.seconds);
@@ -50,14 +50,14 @@ void visit_numbers(SomeRecord& record, Visit visit) {
   visit("messages", record.effort.messages);
   visit("message_bytes", record.effort.message_bytes);
   visit("reductions", record.effort.reductions);
-  visit("until_held", record.until_held);
+  visit("held_until", record.held_until);
   visit("netcdf_header_bytes", record.netcdf_header_bytes);
   visit("netcdf_records", record.netcdf_records);
 }
 
 Json stored_record(const Record& record) {
   Json json;
-  visit_numbers(record, [&json](const char* name, auto number) { json[name] = number; });
+  visit_plain_values(record, [&json](const char* name, const auto& value) { json[name] = value; });
   json["table"] = packed(record.table);
   json["steps"] = packed(record.steps.items);
   Json& previews = json["previews"] = Json::array();
@@ -72,7 +72,8 @@ Json stored_record(const Record& record) {
 }
 
 void read_record(const Json& json, Record& record) {
-  visit_numbers(record, [&json](const char* name, auto& number) { json.at(name).get_to(number); });
+  visit_plain_values(record,
+                     [&json](const char* name, auto& value) { json.at(name).get_to(value); });
   unpack(json.at("table"), record.table);
   unpack(json.at("steps"), record.steps.items);
   for (const Json& stored : json.at("previews")) {

@@ -59,7 +59,7 @@ struct Record {
   Thinned<StepSample> steps;
   Thinned<Preview> previews;
   Effort effort;
-  bool until_held = false;
+  std::string held_until;                ///< the condition that ended the run, if one did
   std::int64_t netcdf_header_bytes = 0;  ///< 0 until there is a file
   std::int64_t netcdf_records = 0;
 

@@ -60,7 +60,7 @@ ReportJson summary_json(const Problem& problem, const FileNames& names, const Re
   json["status"] = summary.status;
   json["message"] = summary.message;
   json["t"] = summary.t;
-  json["until_held"] = record.until_held;
+  json["until_held"] = !record.held_until.empty();
   json["method"] = summary.statistics.method;
   json["steps"] = summary.statistics.steps;
   json["rejected"] = summary.statistics.rejected;

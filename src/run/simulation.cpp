@@ -6,8 +6,10 @@
 #include <bit>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "model/analysis.hpp"
+#include "model/printer.hpp"
 #include "run/ballot.hpp"
 #include "run/memory.hpp"
 #include "run/results.hpp"
@@ -100,14 +102,18 @@ class Simulation {
 
   Status integrate() {
     Status status = output_up_to_now();
-    if (record_.until_held || solver_.until_holds_now()) status = Status::event;
+    const std::string until = model::Printer(problem_.model.equations, model::Printer::Style::exact)
+                                  .print(problem_.model.time.until);
+    if (std::exchange(record_.held_until, {}) == until || solver_.until_holds_now()) {
+      status = Status::event;
+    }
     ballot_.restart_checkpoint_timer();
     while (status == Status::ok && !solver_.integrator().finished()) {
       if (ballot_.poll()) return Status::cancelled;
       status = step();
       if (status == Status::ok && results_ && ballot_.checkpoint_due()) write_interim_files();
     }
-    record_.until_held = status == Status::event;
+    if (status == Status::event) record_.held_until = until;
     if (succeeded(status) && !record_.ends_at(time())) output(time(), state_slot);
     return status;
   }
@@ -242,7 +248,7 @@ class Simulation {
                                                    : Ending::failed;
     result_.message = last.message;
     result_.t = last.t;
-    result_.until_held = record_.until_held;
+    result_.until_held = !record_.held_until.empty();
     result_.statistics = last.statistics;
     keep_frame(time(), state_slot);
     for (const model::Probe& probe : problem_.model.probes)
