@@ -31,5 +31,5 @@ grep -ohE '"[a-z][a-z0-9_]*"' "$root"/src/model/*pp | sort -u >words
 
 for name in expression model reader; do
   "tests/fuzz/${name}_fuzzer" "$name" -dict=words -max_len=2000 -max_total_time="$seconds" \
-    -timeout=120 -verbosity=0 -print_final_stats=1
+    -timeout=120 -verbosity=0 -print_funcs=0 -print_final_stats=1
 done

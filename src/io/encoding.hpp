@@ -27,6 +27,13 @@ struct Encoding {
   return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U;
 }
 
+/// `text` is UTF-8, and not empty.
+[[nodiscard]] constexpr std::string_view first_character(std::string_view text) {
+  std::size_t length = 1;
+  while (length < text.size() && continues_character(text[length])) ++length;
+  return text.substr(0, length);
+}
+
 void append_utf8(std::string& text, char32_t code);
 
 /// `text` is UTF-8, and not empty.

@@ -2,7 +2,13 @@
 
 #define TOML_HEADER_ONLY 1
 #define TOML_ENABLE_FORMATTERS 0
+// toml++ asserts, or under NDEBUG assumes, things that malformed text makes false, and goes on to
+// report that text properly if it does neither.
+#define TOML_ASSERT(condition) static_cast<void>(0)
+#pragma push_macro("NDEBUG")
+#undef NDEBUG
 #include <toml++/toml.h>
+#pragma pop_macro("NDEBUG")
 
 #include <algorithm>
 #include <utility>
@@ -106,9 +112,10 @@ std::vector<std::string> Entry::keys() const {
 }
 
 Entry parse_toml(const Source& source, std::string_view text, Position origin) {
-  TomlConverter converter{scan_toml(source, text, origin), origin};
+  ScannedToml scanned = scan_toml(source, text, origin);
+  TomlConverter converter{std::move(scanned.strings), origin};
   try {
-    return converter.convert(toml::parse(text), "", shifted({1, 1}, origin));
+    return converter.convert(toml::parse(scanned.text), "", shifted({1, 1}, origin));
   } catch (const toml::parse_error& error) {
     throw Error(source, shifted(place_of(error.source()), origin),
                 explain_toml_error(error.description()));

@@ -28,8 +28,7 @@ std::string excerpt(std::string_view line, int column) {
   std::string cut;
   if (column > before) {
     for (; column > before && !line.empty(); --column) {
-      do line.remove_prefix(1);
-      while (!line.empty() && io::continues_character(line[0]));
+      line.remove_prefix(io::first_character(line).size());
     }
     cut = "...";
   }

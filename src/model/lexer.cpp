@@ -102,11 +102,9 @@ Token Lexer::number() {
 
 void Lexer::refuse_symbol() const {
   const std::string_view text = rest();
-  std::size_t length = 1;
-  while (length < text.size() && io::continues_character(text[length])) ++length;
   const std::string cause = text[0] == '#' ? "a comment cannot stand inside an expression"
                                            : fmt::format("'{}' has no meaning here",
-                                                         io::printable(text.substr(0, length)));
+                                                         io::printable(io::first_character(text)));
   throw Error(source_, text_.places[offset_], cause, std::string(native_symbol(text)));
 }
 

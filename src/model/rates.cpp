@@ -200,14 +200,7 @@ void finish_rate(Draft& draft, Field& field, const StatedBoundary& walls) {
     attach_flux_walls(draft, field);
     return;
   }
-  field.rate = SignedRewriter([&](const Expression& e, int sign) {
-                 if (e->kind == Kind::divergence) return oriented(e, sign);
-                 // The field's own ghosts close only its own Laplacian.
-                 const Expression& operand = e->operands[0];
-                 const bool own = operand->kind == Kind::field &&
-                                  &draft.model.equations.fields[operand->index] == &field;
-                 return walls.closed && !own ? as_divergence(e, make_number(1)) : e;
-               }).rewrite(field.rate, 1);
+  field.rate = SignedRewriter(oriented).rewrite(field.rate, 1);
 }
 
 }  // namespace frkc::detail::model

@@ -17,7 +17,7 @@ class TomlScanner {
   TomlScanner(const Source& source, std::string_view text, Position origin)
       : source_(source), rest_(text), origin_(origin) {}
 
-  StringPlaces scan() {
+  ScannedToml scan() {
     int dots = 0;
     int brackets = 0;
     while (!rest_.empty()) {
@@ -38,7 +38,7 @@ class TomlScanner {
       }
       advance(1);
     }
-    return std::move(strings_);
+    return {std::move(strings_), std::move(passed_)};
   }
 
  private:
@@ -57,6 +57,7 @@ class TomlScanner {
   void advance(std::size_t bytes) {
     for (; bytes > 0 && !rest_.empty(); --bytes) {
       const char passed = rest_[0];
+      passed_ += passed;
       rest_.remove_prefix(1);
       if (passed == '\n') {
         here_ = {here_.line + 1, 1};
@@ -100,6 +101,7 @@ class TomlScanner {
     const std::size_t blanks = std::min(rest_.find_first_not_of(" \t\n"), rest_.size());
     if (blanks > 0 || rest_.empty()) {
       advance(blanks);
+      if (!rest_.empty() && static_cast<unsigned char>(rest_[0]) >= 0x80) pass_as_escape(places);
       return;
     }
     if (std::string_view("btnfruU\"\\").find(rest_[0]) == std::string_view::npos) {
@@ -115,16 +117,30 @@ class TomlScanner {
     advance(end - rest_.data());
   }
 
+  /// After a backslash that ends a line, toml++ 3.3 asks whether the next character is a blank, in
+  /// a way that is undefined for Greek and accented letters.
+  void pass_as_escape(std::vector<Position>& places) {
+    const std::string_view character = io::first_character(rest_);
+    std::uint32_t code = static_cast<unsigned char>(character[0]) & 0x7FU >> character.size();
+    for (const char byte : character.substr(1))
+      code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
+    places.insert(places.end(), character.size(), shifted(here_, origin_));
+    advance(character.size());
+    passed_.replace(passed_.size() - character.size(), character.size(),
+                    fmt::format("\\U{:08X}", code));
+  }
+
   const Source& source_;
   std::string_view rest_;
   Position origin_;
   Position here_{1, 1};
   StringPlaces strings_;
+  std::string passed_;
 };
 
 }  // namespace
 
-StringPlaces scan_toml(const Source& source, std::string_view text, Position origin) {
+ScannedToml scan_toml(const Source& source, std::string_view text, Position origin) {
   return TomlScanner(source, text, origin).scan();
 }
 
