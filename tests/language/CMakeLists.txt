@@ -1,0 +1,3 @@
+add_executable(compare_engines compare_engines.cpp)
+frkc_own_target(compare_engines)
+target_link_libraries(compare_engines PRIVATE frkc_model)

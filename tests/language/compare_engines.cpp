@@ -1,0 +1,83 @@
+// compare_engines MODEL BACKEND: runs some stages of a model in several tilings and on several
+// threads. It prints the largest relative difference among them, and then from the interpreter.
+#include <algorithm>
+#include <cmath>
+#include <cstdio>
+#include <string_view>
+#include <vector>
+
+#include "io/array_reader.hpp"
+#include "io/table_reader.hpp"
+#include "kernels/engine.hpp"
+#include "model/model.hpp"
+
+namespace {
+
+using namespace frkc;
+using namespace frkc::detail;
+
+std::vector<double> after_stages(const model::Model& model, kernels::EngineOptions options) {
+  const model::Equations& equations = model.equations;
+  const auto& axes = equations.grid.axes;
+  options.read_data = [&](int index, const Box& box, std::span<double> values) {
+    const Index cells{axes[0].cells, axes[1].cells, axes[2].cells};
+    io::open_array(equations.data[index].path, equations.grid.dimensions, cells)->read(box, values);
+  };
+  kernels::Engine engine(equations, options);
+  engine.set_initial_state(0, model.time.start);
+
+  constexpr double length = 2e-4;
+  std::vector<Stage<double>> stages(11);
+  double time = model.time.start;
+  for (Stage<double>& stage : stages) {
+    stage = {.time = time, .length = length, .previous_weight = -0.5};
+    time += length;
+  }
+  const Assignment<double> result{1, Combination<double>(last_stage)};
+  engine.executor().begin_step(model.time.start, time);
+  engine.executor().run(
+      {.start = Combination<double>(0), .stages = stages, .results = {&result, 1}});
+
+  std::vector<double> state;
+  for (int field = 0; field < std::ssize(equations.fields); ++field) {
+    const std::span<double> values = engine.field(1, field);
+    state.insert(state.end(), values.begin(), values.end());
+  }
+  return state;
+}
+
+double difference(const std::vector<double>& a, const std::vector<double>& b) {
+  double largest = 0;
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    if (std::isnan(a[i]) != std::isnan(b[i])) return INFINITY;
+    if (!std::isnan(a[i]))
+      largest = std::max(largest, std::abs(a[i] - b[i]) / (1 + std::abs(b[i])));
+  }
+  return largest;
+}
+
+}  // namespace
+
+int main(int count, char** arguments) try {
+  if (count != 3) return 2;
+  using kernels::Backend;
+  const model::Model model = model::load_file(arguments[1], {.read_table = io::read_table});
+  const Backend backend =
+      arguments[2] == std::string_view("compiled") ? Backend::compiled : Backend::interpreted;
+  const auto run = [&](Backend chosen, int threads, int stages, const Index& tile) {
+    return after_stages(
+        model, {.threads = threads, .backend = chosen, .stages_per_sweep = stages, .tile = tile});
+  };
+  const std::vector<double> plain = run(backend, 1, 1, {});
+  const double spread = std::max({difference(run(backend, 2, 0, {}), plain),
+                                  difference(run(backend, 1, 4, {8, 3, 2}), plain),
+                                  difference(run(backend, 3, 11, {16, 2, 3}), plain),
+                                  difference(run(backend, 2, 2, {1, 1, 1}), plain)});
+  const auto inside =
+      std::count_if(plain.begin(), plain.end(), [](double value) { return std::isfinite(value); });
+  std::printf("%g %g %ld\n", spread, difference(plain, run(Backend::interpreted, 1, 1, {})),
+              static_cast<long>(inside));
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}
