@@ -18,25 +18,18 @@ class TomlScanner {
       : source_(source), rest_(text), origin_(origin) {}
 
   ScannedToml scan() {
-    int dots = 0;
-    int brackets = 0;
     while (!rest_.empty()) {
       const char c = rest_[0];
       if (c == '"' || c == '\'') {
+        if (in_bare_value_)
+          fail("a quote stands inside a value; an expression stands in quotes as a whole");
         string();
-        continue;
-      }
-      if (c == '#') {
+      } else if (c == '#') {
         advance(std::min(rest_.find('\n'), rest_.size()));
-        continue;
+      } else {
+        structure(c);
+        advance(1);
       }
-      if (static_cast<unsigned char>(c) >= 0x80) refuse_character();
-      dots = c == '\n' || c == ',' ? 0 : dots + (c == '.' ? 1 : 0);
-      brackets += c == '[' || c == '{' ? 1 : (c == ']' || c == '}') && brackets > 0 ? -1 : 0;
-      if (std::max(dots, brackets) > limits::key_nesting) {
-        fail(fmt::format("keys and lists nest deeper than the limit of {}", limits::key_nesting));
-      }
-      advance(1);
     }
     return {std::move(strings_), std::move(passed_)};
   }
@@ -44,6 +37,28 @@ class TomlScanner {
  private:
   [[noreturn]] void fail(const std::string& cause) const {
     throw Error(source_, shifted(here_, origin_), cause);
+  }
+
+  /// Follows the keys, values and brackets through a character outside strings and comments.
+  void structure(char c) {
+    if (static_cast<unsigned char>(c) >= 0x80) refuse_character();
+    if (c == '\n' || c == ',') dots_ = 0;
+    if (std::string_view(" \t\n,]}").find(c) != std::string_view::npos) {
+      in_bare_value_ = false;
+      if ((c == ']' || c == '}') && !open_.empty()) open_.pop_back();
+      if (c == ',' || c == '\n') expects_value_ = open_.ends_with('[');
+    } else if (!expects_value_) {
+      expects_value_ = c == '=';
+      if (c == '.') ++dots_;
+    } else if (!in_bare_value_ && (c == '[' || c == '{')) {
+      open_ += c;
+      expects_value_ = c == '[';
+    } else {
+      in_bare_value_ = true;
+    }
+    if (dots_ > limits::key_nesting || std::ssize(open_) > limits::key_nesting) {
+      fail(fmt::format("keys and lists nest deeper than the limit of {}", limits::key_nesting));
+    }
   }
 
   [[noreturn]] void refuse_character() const {
@@ -136,6 +151,10 @@ class TomlScanner {
   Position here_{1, 1};
   StringPlaces strings_;
   std::string passed_;
+  std::string open_;  ///< the brackets of the lists and inline tables that are open
+  int dots_ = 0;
+  bool expects_value_ = false;
+  bool in_bare_value_ = false;
 };
 
 }  // namespace

@@ -90,6 +90,7 @@ TEST(Load, AFaultHasItsLineAndColumn) {
       {"[helpers]\na = 'b'\nb = '1 + a'",
        "model:16:10: these definitions form a cycle: a -> b -> a"},
       {"[solver]\n  rtoll = 1", "model:15:3: unknown key 'rtoll'"},
+      {"a = -v'\u00F6'", "model:14:7: a quote stands inside a value"},
       {"[=]", "model:14:2: this is not valid TOML"},
       {"a = [}]", "model:14:6: this is not valid TOML"},
       {"[probes]\np = \"\"\"1 + \\\n \u03B5\"\"\"", "model:16:2: unknown name '\u03B5'"},
