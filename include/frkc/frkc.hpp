@@ -8,4 +8,5 @@
 #include <frkc/result.hpp>
 #include <frkc/scheme.hpp>
 #include <frkc/solve.hpp>
+#include <frkc/stencil.hpp>
 #include <frkc/stepper.hpp>

@@ -41,7 +41,7 @@ struct Domain {
   [[nodiscard]] Box clipped(Box box) const;
   [[nodiscard]] bool walled(int axis) const { return axis < dimensions && !periodic[axis]; }
   [[nodiscard]] std::int64_t wrapped(int axis, std::int64_t cell) const {
-    return cell - round_down(cell, cells[axis]);
+    return cell >= 0 && cell < cells[axis] ? cell : cell - round_down(cell, cells[axis]);
   }
   /// The cell's position in an array of the whole grid.
   [[nodiscard]] std::int64_t number(const Index& cell) const;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <frkc/executor.hpp>
+#include <frkc/array_executor.hpp>
 #include <functional>
 #include <span>
 #include <vector>
@@ -21,7 +21,7 @@ struct Form {
 
 /// The executor of fields on a grid: fused, tiled, threaded and distributed. A slot holds this
 /// rank's block of each field, one after the other. Subclasses supply the kernels.
-class GridExecutor : public Executor<double> {
+class GridExecutor : public ArrayExecutor<double> {
  public:
   /// `inside` is 0 outside the mask, or null. Collective.
   GridExecutor(const Domain& domain, int fields, const FixedArray* inside, int threads);
@@ -36,9 +36,8 @@ class GridExecutor : public Executor<double> {
   void discard(Slot slot) override { slots_.discard(slot); }
   void fill_rough(Slot target, Slot scale) override;
   void drop_non_finite(Slot slot) override;
+  [[nodiscard]] std::span<double> values(Slot slot) override;
 
-  /// An empty slot gets storage.
-  [[nodiscard]] std::span<double> values(Slot slot);
   /// Runs one stage of another kernel on the cells of `region`, and stores nothing.
   void scan(const Plan& plan, const Stage<double>& stage, const Combination<double>& state,
             Slot anchor, const Box& region, const RowSink& sink);

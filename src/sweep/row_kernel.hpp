@@ -39,7 +39,8 @@ struct Row {
   std::int64_t origin = 0;
   std::int64_t begin = 0;
   std::int64_t end = 0;
-  Index cell{0, 0, 0};  ///< its y and z
+  Index cell{0, 0, 0};  ///< the first cell that is needed
+  std::int64_t exact_end = 0;
 };
 
 /// Values that never change. An axis along which they do not vary has a stride of zero.

@@ -118,7 +118,9 @@ void Wavefront::lay_out_steps() {
                     .context = pass.context,
                     .origin = origin_,
                     .begin = cells.begin[0] & -width,
-                    .end = (cells.end[0] + width - 1) & -width};
+                    .end = (cells.end[0] + width - 1) & -width,
+                    .cell = cells.begin,
+                    .exact_end = cells.end[0]};
       steps_.push_back({&pass, (stage + 1) * kernel.reach[plane_axis_] - pass.high[plane_axis_],
                         cells, cursors_.size(), row});
       for (const RowReference& reference : pass.rows) cursors_.push_back(cursor(reference, stage));
