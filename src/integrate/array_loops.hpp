@@ -49,48 +49,59 @@ struct StageArrays {
   const Scalar* slope;
 };
 
+/// Updates the scalars from `first` up to `last`.
 template <class Scalar, class Real>
-void real_stage(const StageArrays<Scalar>& arrays, const Stage<Real>& stage, std::size_t count) {
-  vectorized<Scalar>([&] {
-    Scalar* const value = arrays.value;
-    const Scalar* const one_back = arrays.one_back;
-    const Scalar* const two_back = arrays.two_back;
-    const Scalar* const anchor = arrays.anchor;
-    const Scalar* const slope = arrays.slope;
-    const auto length = static_cast<Scalar>(stage.length.real());
-    const auto previous = static_cast<Scalar>(stage.previous_weight);
-    const auto pull = static_cast<Scalar>(stage.anchor_weight);
-    const auto push = static_cast<Scalar>(stage.slope_weight);
-    const std::size_t n = count;
-    if (anchor == nullptr) {
+void real_stage(StageArrays<Scalar> arrays, const Stage<Real>& stage, std::size_t first,
+                std::size_t last) {
+  Scalar* const value = arrays.value;
+  const Scalar* const one_back = arrays.one_back;
+  const Scalar* const two_back = arrays.two_back;
+  const auto length = static_cast<Scalar>(stage.length.real());
+  const auto previous = static_cast<Scalar>(stage.previous_weight);
+  if (arrays.anchor == nullptr) {
 #pragma omp simd
-      for (std::size_t i = 0; i < n; ++i) {
-        value[i] = one_back[i] + (previous * (two_back[i] - one_back[i]) + length * value[i]);
-      }
-      return;
+    for (std::size_t i = first; i < last; ++i) {
+      value[i] = one_back[i] + (previous * (two_back[i] - one_back[i]) + length * value[i]);
     }
+    return;
+  }
+  const auto pull = static_cast<Scalar>(stage.anchor_weight);
+  const auto push = static_cast<Scalar>(stage.slope_weight);
 #pragma omp simd
-    for (std::size_t i = 0; i < n; ++i) {
-      value[i] = one_back[i] + ((previous * (two_back[i] - one_back[i]) + length * value[i]) +
-                                (pull * (anchor[i] - one_back[i]) + push * slope[i]));
-    }
-  });
+  for (std::size_t i = first; i < last; ++i) {
+    value[i] = one_back[i] + ((previous * (two_back[i] - one_back[i]) + length * value[i]) +
+                              (pull * (arrays.anchor[i] - one_back[i]) + push * arrays.slope[i]));
+  }
 }
 
 template <class Scalar, class Real>
-void complex_stage(const StageArrays<Scalar>& arrays, const Stage<Real>& stage, std::size_t count) {
-  vectorized<Scalar>([&] {
-    Scalar* const value = arrays.value;
-    const Scalar* const one_back = arrays.one_back;
-    const auto re = static_cast<Scalar>(stage.length.real());
-    const auto im = static_cast<Scalar>(stage.length.imag());
-    const std::size_t pairs = count / 2;
+void complex_stage(StageArrays<Scalar> arrays, const Stage<Real>& stage, std::size_t first,
+                   std::size_t last) {
+  const auto re = static_cast<Scalar>(stage.length.real());
+  const auto im = static_cast<Scalar>(stage.length.imag());
 #pragma omp simd
-    for (std::size_t i = 0; i < pairs; ++i) {
-      const Scalar x = value[2 * i];
-      const Scalar y = value[2 * i + 1];
-      value[2 * i] = one_back[2 * i] + (re * x - im * y);
-      value[2 * i + 1] = one_back[2 * i + 1] + (re * y + im * x);
+  for (std::size_t i = first / 2; i < last / 2; ++i) {
+    const Scalar x = arrays.value[2 * i];
+    const Scalar y = arrays.value[2 * i + 1];
+    arrays.value[2 * i] = arrays.one_back[2 * i] + (re * x - im * y);
+    arrays.value[2 * i + 1] = arrays.one_back[2 * i + 1] + (re * y + im * x);
+  }
+}
+
+/// Goes from the end of the arrays, which f has just left in cache, to where f will next begin.
+template <class Scalar, class Real>
+void finish_stage(const StageArrays<Scalar>& arrays, const Stage<Real>& stage, bool complex,
+                  std::size_t count) {
+  vectorized<Scalar>([&] {
+    constexpr std::size_t chunk = (std::size_t{128} << 10) / sizeof(Scalar);
+    for (std::size_t last = count; last > 0;) {
+      const std::size_t first = (last - 1) / chunk * chunk;
+      if (complex) {
+        complex_stage(arrays, stage, first, last);
+      } else {
+        real_stage(arrays, stage, first, last);
+      }
+      last = first;
     }
   });
 }

@@ -200,11 +200,7 @@ class CallbackExecutor final : public ArrayExecutor<Scalar> {
       ++evaluations;
       if (ranks_.failed()) continue;
       arrays.value = value.data;
-      if (work.complex) {
-        complex_stage(arrays, stage, system_.size * width);
-      } else {
-        real_stage(arrays, stage, system_.size * width);
-      }
+      finish_stage(arrays, stage, work.complex, system_.size * width);
       arrays.two_back = std::exchange(arrays.one_back, value.data);
       store_.swap(two_back, one_back);
       store_.swap(one_back, fresh);

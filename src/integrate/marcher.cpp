@@ -186,7 +186,9 @@ Step<Real> Marcher<Real>::make_step(const Boundary<Real>& boundary, Plan plan, b
   if (!is_finite(to)) throw Failure{Cause::endless_time};
   const Real length = to - time_;
   const auto inset = [&](Real end) {
-    return sign * std::min(Schedule<Real>::resolution(end, length), magnitude(length)) / 2;
+    const Real at_zero = std::min(Real(1e-30), Schedule<Real>::resolution(length));
+    const Real rounding = end == 0 ? at_zero : Schedule<Real>::resolution(end);
+    return sign * std::min(rounding, magnitude(length)) / 2;
   };
   const Real first = at_stop_ ? time_ + inset(time_) : time_;
   const Real last = boundary.stop && to == boundary.time ? to - inset(to) : to;
@@ -197,9 +199,9 @@ Step<Real> Marcher<Real>::make_step(const Boundary<Real>& boundary, Plan plan, b
 /// A step as long as any that may follow, for the evaluations that choose the real one.
 template <class Real>
 Step<Real> Marcher<Real>::room(const Boundary<Real>& boundary) {
-  const double length = is_finite(boundary.time)
-                            ? distance(boundary)
-                            : std::max(1.0, static_cast<double>(magnitude(time_)));
+  // An end such as 1e300 stands for infinity, and says nothing of the problem's scale.
+  const double unit = std::max(1.0, static_cast<double>(magnitude(time_)));
+  const double length = distance(boundary) < 1e20 * unit ? distance(boundary) : unit;
   return make_step(boundary, {std::min(length, 10 * max_step_)}, true);
 }
 
@@ -216,7 +218,9 @@ Plan Marcher<Real>::stable_plan(double wanted, double bound, const Boundary<Real
   if (max_step_ < shortest) throw Failure{Cause::max_step_underflow};
   const Plan plan = planner_.stable(wanted, bound, controlled);
   if (plan.length < wanted) {
-    const double ahead = is_finite(boundary.time) ? distance(boundary) : 0;
+    // The caller may mean to stop long before a distant end, so the run gets a chance first.
+    const bool given_time = !controlled || statistics_.evaluations > 1'000'000;
+    const double ahead = given_time && is_finite(boundary.time) ? distance(boundary) : 0;
     if (plan.length <= shortest ||
         ahead / plan.length * method_->stages(plan.segments) > evaluation_limit) {
       throw Failure{Cause::too_stiff};

@@ -158,7 +158,7 @@ TEST_P(Radius, AGivenBoundThatIsTooSmallGivesNoWrongAnswer) {
   EXPECT_TRUE(contains(result.message, "spectral_radius proved too small")) << result.message;
 }
 
-TEST_P(Radius, HopelessStiffnessIsRefusedAtOnce) {
+TEST_P(Radius, HopelessStiffnessIsRefused) {
   for (const int steps : {0, 10}) {
     Vector y = one;
     const auto relax = [](double t, In u, Out du) { du[0] = 1e22 * (std::cos(t) - u[0]); };
