@@ -79,9 +79,9 @@ Wording wording_of(Cause cause) {
       return {Status::rhs_failed, "the right-hand side asked for a retry at every step length",
               "The solution leaves its domain there; a smaller atol may keep it inside."};
     case Cause::too_stiff:
-      return {
-          Status::too_stiff, "the problem is too stiff to finish with the stages allowed",
-          "Lift max_stages or segments, loosen rtol, or give a nearer end. Otherwise it needs an implicit solver."};
+      return {Status::too_stiff, "the problem is too stiff to finish with the stages allowed",
+              "Lift max_stages or segments, loosen rtol, or give a nearer end. Otherwise it needs "
+              "an implicit solver."};
     case Cause::oscillatory:
       return {Status::unstable, "the problem is oscillatory, and the fixed step is unstable",
               "These methods are for eigenvalues near the negative real axis. Take more steps, or "
@@ -91,7 +91,7 @@ Wording wording_of(Cause cause) {
           Status::unstable, "the fastest mode grows too quickly for the fixed step",
           "The solution blows up or the problem is ill-posed: check the sign of the diffusion."};
     case Cause::below_round_off:
-      return {Status::tolerance_too_small, "atol is below the round-off of the state",
+      return {Status::tolerance_too_small, "atol is too near the round-off of the state",
               "Raise atol, give an rtol, or use a wider number type."};
   }
   throw std::logic_error("a cause has no wording");

@@ -12,14 +12,18 @@ constexpr double evaluation_limit = 1e11;
 /// How often a fixed step that looks unstable is repeated, each time for 4 times the radius.
 constexpr int repeat_limit = 6;
 
+/// Checks the options, gives the executor the tolerances, and returns the rtol in force.
 template <class Real>
-std::unique_ptr<Method<Real>> prepare_run(Executor<Real>& executor, const Options& options) {
-  validate(options, static_cast<double>(executor.epsilon()));
+double apply_tolerances(Executor<Real>& executor, const Options& options) {
+  const auto epsilon = static_cast<double>(executor.epsilon());
+  validate(options, epsilon);
+  // Nearer to round-off an error estimate is noise, and steps shrink until they lose their changes.
+  const double rtol = options.rtol > 0 ? std::max(options.rtol, 100 * epsilon) : 0;
   std::vector<Real> atol;
   // An entry of zero with atol = 0 would give 0 / 0 in every norm.
   for (const double value : options.atol.values()) atol.push_back(std::max(value, 1e-290));
-  executor.set_tolerances(options.rtol, atol);
-  return make_method<Real>(options, executor.capabilities());
+  executor.set_tolerances(rtol, atol);
+  return rtol;
 }
 
 }  // namespace
@@ -28,9 +32,10 @@ template <class Real>
 Marcher<Real>::Marcher(Executor<Real>& executor, Real start, const Options& options,
                        const SlotCallbacks<Real>& callbacks, const Ranks& ranks)
     : executor_(executor, statistics_),
-      method_(prepare_run(executor, options)),
+      rtol_(apply_tolerances(executor, options)),
+      method_(make_method<Real>(options, executor.capabilities())),
       traits_(method_->traits()),
-      planner_(*method_, executor_, options),
+      planner_(*method_, executor_, options, rtol_),
       radius_(executor_, statistics_, ranks, options, callbacks.spectral_radius,
               traits_.stiff_part),
       controller_(traits_.error_order),
@@ -41,6 +46,10 @@ Marcher<Real>::Marcher(Executor<Real>& executor, Real start, const Options& opti
   executor_.adopt(state_slot);
   if (callbacks.cancelled) {
     cancelled_ = [&ranks, ask = callbacks.cancelled] { return ranks.maximum(ask() ? 1 : 0) > 0; };
+  }
+  if (rtol_ > options.rtol && options.steps == 0) {
+    warnings_.push_back("rtol is raised to " + number_text(rtol_, 2) +
+                        ", a hundred times the round-off of the state's type");
   }
   if ((options.gamma || options.damping) && !traits_.name.starts_with("frkc")) {
     warnings_.push_back("gamma and damping have no effect on " + traits_.name);
@@ -276,6 +285,11 @@ void Marcher<Real>::controlled_step(const Boundary<Real>& boundary) {
       const auto length = static_cast<double>(magnitude(step.length));
       const auto error = static_cast<double>(outcome.error);
       controller_.accept(length, error, distance(boundary) < controller_.proposal());
+      const double sound_steps = std::floor(20 * rtol_ / static_cast<double>(executor_.epsilon()));
+      if (rtol_ > 0 && static_cast<double>(statistics_.steps) == sound_steps) {
+        warn_once("round-off may exceed the tolerance",
+                  " after so many steps: use a wider number type, or a larger rtol");
+      }
       return commit(step, boundary, bound, error);
     }
     cause = reject(step, outcome, bound);

@@ -95,6 +95,7 @@ class Marcher {
 
   Statistics statistics_;
   TrackedExecutor<Real> executor_;
+  double rtol_;
   std::unique_ptr<Method<Real>> method_;
   MethodTraits traits_;
   StagePlanner<Real> planner_;

@@ -17,10 +17,10 @@ struct Plan {
 template <class Real>
 class StagePlanner {
  public:
-  StagePlanner(Method<Real>& method, Executor<Real>& executor, const Options& options)
+  StagePlanner(Method<Real>& method, Executor<Real>& executor, const Options& options, double rtol)
       : method_(method),
         executor_(executor),
-        rtol_(options.rtol),
+        rtol_(rtol),
         fixed_(options.segments),
         least_(method.traits().min_segments),
         most_(method.traits().max_segments),
@@ -80,7 +80,7 @@ class StagePlanner {
     const auto epsilon = static_cast<double>(executor_.epsilon());
     if (rtol_ >= epsilon * wanted * wanted) return wanted;
     const double round_off = epsilon * scaled_norm(executor_, state_slot);
-    if (round_off > 0.5) throw Failure{Cause::below_round_off};
+    if (round_off > 0.02) throw Failure{Cause::below_round_off};
     return static_cast<int>(std::min<double>(wanted, 1 / std::sqrt(round_off)));
   }
 

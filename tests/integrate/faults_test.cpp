@@ -242,6 +242,15 @@ TEST_P(Faults, AFloatStateWorks) {
             Status::tolerance_too_small);
 }
 
+TEST(Floats, TheDefaultToleranceWorksOnAFineGrid) {
+  const Vector start = heat_mode(1000, 0);
+  std::vector<float> u(start.begin(), start.end());
+  const Result result = solve(heat, u, 0, 0.1);
+  EXPECT_LT(max_error(Vector(u.begin(), u.end()), heat_mode(1000, 0.1)), 1e-4);
+  ASSERT_FALSE(result.warnings.empty());
+  EXPECT_TRUE(result.warnings[0].starts_with("rtol is raised to 1.2e-05"));
+}
+
 TEST_P(Faults, AComplexStateKeepsItsImaginaryPart) {
   const auto turn = [](auto, auto y, auto dy) { dy[0] = Complex(0, 2) * y[0]; };
   std::vector<Complex> u{{1, 1}};

@@ -230,8 +230,9 @@ TEST(Solve, WorksAtAnyMagnitude) {
 TEST(Solve, ADistantEndDoesNoHarm) {
   for (const double end : {1e9, 1e300, forever}) {
     Vector u = heat_mode(51, 0);
-    const Result result = solve(heat, u, 0, end, {.method = "rkc2", .max_stages = 3, .stops = {0}},
-                                {.events = {{[](double, In y) { return y[25] - 0.5; }, Crossing::any, true}}});
+    const Result result =
+        solve(heat, u, 0, end, {.method = "rkc2", .max_stages = 3, .stops = {0}},
+              {.events = {{[](double, In y) { return y[25] - 0.5; }, Crossing::any, true}}});
     EXPECT_EQ(result.status, Status::event) << result.message;
     EXPECT_NEAR(heat_mode(51, result.time)[25], 0.5, 1e-5);
   }
