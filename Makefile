@@ -2,7 +2,7 @@
 CONFIGURE = cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING $(CMAKE_FLAGS)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all run test sanitize lint paper fuzz clean
+.PHONY: all run test sanitize lint paper fuzz bench clean
 
 all:
 	@$(CONFIGURE) -B build
@@ -45,6 +45,17 @@ paper:
 	@$(CONFIGURE) -B build -DFRKC_PAPER=ON
 	@cmake --build build -j $(JOBS) --target frkc_cli paper_quadruple paper_cvode
 	build/paper/venv/bin/python paper/reproduce.py $(PAPER_FLAGS)
+
+# BENCH="cost start" runs those rows alone, and BENCH=--help lists them.
+bench:
+	@scripts/require.sh build bench
+	@scripts/sundials.sh >/dev/null || echo "SUNDIALS will be skipped."
+	@scripts/venv.sh bench/requirements.txt build/bench/venv
+	@build/bench/venv/bin/pip install --quiet --disable-pip-version-check \
+	  -r bench/peers/requirements.txt || echo "py-pde will be skipped."
+	@$(CONFIGURE) -B build -DFRKC_BENCH=ON
+	@cmake --build build -j $(JOBS) --target frkc_cli bench/all
+	@build/bench/venv/bin/python -m bench.suite $(BENCH)
 
 FUZZ_SECONDS ?= 60
 fuzz:

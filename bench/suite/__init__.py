@@ -1,0 +1,1 @@
+"""The benchmark suite behind `make bench`. docs/performance.md gives its method."""
