@@ -116,8 +116,6 @@ struct Capabilities {
   bool complex_stages = false;     ///< f accepts a complex time and state
   bool split = false;              ///< Part::linear and Part::reaction exist
   bool linear_autonomous = false;  ///< f(t, y) = A y + b
-  /// Time enters f through walls or other stiff terms, which lowers the order of long steps.
-  bool stiff_forcing = false;
   /// f has no jump or kink but at the stops, which spares nested4 a check at the end of each step.
   bool smooth = false;
 };

@@ -10,8 +10,9 @@
 namespace frkc::detail::integrate {
 namespace {
 
-std::string automatic_choice(const Options& options, const Capabilities& /*capabilities*/) {
-  return options.rtol >= 1e-3 ? "rkc2" : "nested4";
+/// At equal error the two cost the same at a tolerance of 1e-3: see bench/library/choose_method.py.
+std::string automatic_choice(const Options& options) {
+  return options.rtol > 1e-3 ? "rkc2" : "nested4";
 }
 
 }  // namespace
@@ -19,8 +20,7 @@ std::string automatic_choice(const Options& options, const Capabilities& /*capab
 template <class Real>
 std::unique_ptr<Method<Real>> make_method(const Options& options,
                                           const Capabilities& capabilities) {
-  const std::string name =
-      options.method == "auto" ? automatic_choice(options, capabilities) : options.method;
+  const std::string name = options.method == "auto" ? automatic_choice(options) : options.method;
   if (name == "nested4") return std::make_unique<Nested4<Real>>();
   if (name == "rkc2") return std::make_unique<SecondOrder<Real>>(Family::chebyshev);
   if (name == "rkl2") return std::make_unique<SecondOrder<Real>>(Family::legendre);

@@ -48,7 +48,6 @@ kernels::EngineOptions engine_options(const model::Model& model, const RunOption
   options.capabilities = {.complex_stages = needs.split || model::is_analytic(model),
                           .split = needs.split,
                           .linear_autonomous = model::is_linear_autonomous(model),
-                          .stiff_forcing = model::walls_depend_on_time(model),
                           .smooth = model::is_analytic(model)};
   return options;
 }

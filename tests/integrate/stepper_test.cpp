@@ -189,6 +189,12 @@ TEST(Stepper, ARetrySplitsASuperStep) {
   EXPECT_NEAR(y[0], std::exp(-0.1), 1e-7);
 }
 
+TEST(Solve, AutoPicksByTheToleranceAndSaysWhatRan) {
+  Vector y = one;
+  EXPECT_EQ(solve(decay, y, 0, 1, {.rtol = 1e-2}).method, "rkc2");
+  EXPECT_EQ(solve(decay, y, 0, 1, {.rtol = 1e-3}).method, "nested4");
+}
+
 TEST(Solve, TakesAnyContiguousStorage) {
   std::array<double, 2> array{1, 1};
   Eigen::MatrixXd matrix = Eigen::MatrixXd::Ones(3, 2);
