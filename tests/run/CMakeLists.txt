@@ -1,0 +1,1 @@
+frkc_tests(run frkc_model)
