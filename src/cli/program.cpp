@@ -124,8 +124,10 @@ int tell_of_failure(const std::exception& error, Communicator& world) {
   const std::string message = dynamic_cast<const std::bad_alloc*>(&error) != nullptr
                                   ? "out of memory; use fewer cells, or more machines with MPI"
                                   : error.what();
+  const bool shared = dynamic_cast<const ModelError*>(&error) != nullptr ||
+                      dynamic_cast<const OutputError*>(&error) != nullptr;
   // Other ranks may be waiting for this one, unless they have failed too.
-  if (dynamic_cast<const OutputError*>(&error) == nullptr && !world.all_gave_up()) {
+  if (!shared && !world.all_gave_up()) {
     print_error("on rank " + std::to_string(world.rank()) + ": " + message);
     world.abort(status);
   }

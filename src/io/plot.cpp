@@ -25,7 +25,7 @@ struct Ruler {
   };
 
   Ruler(double from, double to, int length, bool level) : low(from), high(to), pixels(length) {
-    for (int count = std::clamp(pixels / 55, 4, 8); count > 0; --count) {
+    for (int count = std::clamp(pixels / 55, 5, 8); count > 0; --count) {
       place_ticks(count);
       const int room = level ? widest() + 20 : 24;
       if (ticks.size() < 2 || ticks[1].pixel - ticks[0].pixel >= room) break;

@@ -7,13 +7,6 @@
 
 namespace frkc::detail::kernels {
 
-/// The lowest rank on which the condition holds, or -1.
-[[nodiscard]] inline int first_rank_where(Communicator& world, bool holds) {
-  double mark = holds ? world.size() - world.rank() : 0;
-  world.maximum({&mark, 1});
-  return mark > 0 ? world.size() - static_cast<int>(mark) : -1;
-}
-
 /// Runs a task that may fail on some ranks. If it does, all throw the first such rank's message.
 template <class Task>
 void on_all_or_none(Communicator& world, Task task) {

@@ -26,6 +26,12 @@ struct FileArray {
   std::span<const double> values;
 };
 
+/// Wishes that come from signals and clocks, which differ between ranks.
+struct Votes {
+  std::int64_t stop = 0;
+  std::int64_t checkpoint = 0;
+};
+
 /// The ranks of one run. This base class is the single rank of a serial run. All calls but
 /// exchanges are collective, and all come from the thread that started the run.
 class Communicator {
@@ -50,6 +56,11 @@ class Communicator {
   /// The measured time of one empty message, the same on every rank.
   [[nodiscard]] virtual double latency_seconds() const { return 0; }
 
+  /// Not collective. Each later sum() counts the votes too, so they cost no reduction.
+  void vote(Votes votes) { votes_ = votes; }
+  /// As of the last sum(), and so the same on every rank. A single rank needs no sum.
+  [[nodiscard]] Votes tally() const { return size() == 1 ? votes_ : tally_; }
+
   [[nodiscard]] virtual Traffic traffic() const { return {}; }
   /// How many ranks share this one's memory.
   [[nodiscard]] virtual int ranks_on_node() const { return 1; }
@@ -66,6 +77,17 @@ class Communicator {
   [[nodiscard]] virtual bool all_gave_up() { return true; }
   /// Ends the other ranks and this one, if there are others.
   virtual void abort(int /*status*/) {}
+
+ protected:
+  Votes votes_;
+  Votes tally_;
 };
+
+/// The lowest rank on which the condition holds, or -1.
+[[nodiscard]] inline int first_rank_where(Communicator& world, bool holds) {
+  double mark = holds ? world.size() - world.rank() : 0;
+  world.maximum({&mark, 1});
+  return mark > 0 ? world.size() - static_cast<int>(mark) : -1;
+}
 
 }  // namespace frkc::detail

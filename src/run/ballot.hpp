@@ -1,16 +1,15 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <functional>
+#include <utility>
 
 #include "parallel/communicator.hpp"
 #include "run/stopwatch.hpp"
 
 namespace frkc::detail::run {
 
-/// The decisions that come from signals and clocks, which differ between ranks. A vote costs a
-/// reduction, so ranks hold about five a second and let the other polls pass.
+/// Decides when to stop and when to write a checkpoint, alike on all ranks. The votes travel with
+/// the error norm, so ranks hear of a wish when the step ends.
 class Ballot {
  public:
   Ballot(Communicator& world, double checkpoint_seconds, std::function<bool()> wants_to_stop)
@@ -18,40 +17,33 @@ class Ballot {
         checkpoint_seconds_(checkpoint_seconds),
         wants_to_stop_(std::move(wants_to_stop)) {}
 
-  /// Collective. Whether the run is to stop.
+  /// Whether the run is to stop.
   bool poll() {
-    if (stop_ || ++polls_ < polls_per_vote_) return stop_;
-    std::array<double, 3> votes{wants_to_stop_() ? 1.0 : 0.0, since_checkpoint_.seconds(),
-                                since_vote_.seconds()};
-    world_.maximum(votes);
-    stop_ = votes[0] != 0;
-    checkpoint_due_ = votes[1] >= checkpoint_seconds_;
-    if (world_.size() > 1) {
-      const double pause = std::min(0.2, checkpoint_seconds_);
-      const double most = std::min(2.0 * polls_, 64.0);
-      polls_per_vote_ = static_cast<int>(std::clamp(polls_ * pause / (votes[2] + 1e-9), 1.0, most));
-    }
-    polls_ = 0;
-    since_vote_ = {};
-    return stop_;
+    stopping_ = stopping_ || wants_to_stop_();
+    world_.vote({stopping_, since_checkpoint_.seconds() >= checkpoint_seconds_});
+    return world_.tally().stop > 0;
   }
 
-  [[nodiscard]] bool checkpoint_due() const { return checkpoint_due_; }
+  /// The same, collective and up to date.
+  bool poll_now() {
+    poll();
+    world_.sum({});
+    return world_.tally().stop > 0;
+  }
+
+  [[nodiscard]] bool checkpoint_due() const { return world_.tally().checkpoint > 0; }
+  /// Collective.
   void restart_checkpoint_timer() {
-    checkpoint_due_ = false;
     since_checkpoint_ = {};
+    poll_now();
   }
 
  private:
   Communicator& world_;
   double checkpoint_seconds_;
   std::function<bool()> wants_to_stop_;
-  bool stop_ = false;
-  bool checkpoint_due_ = false;
-  int polls_ = 0;
-  int polls_per_vote_ = 1;
+  bool stopping_ = false;
   Stopwatch since_checkpoint_;
-  Stopwatch since_vote_;
 };
 
 }  // namespace frkc::detail::run

@@ -15,10 +15,9 @@ void on_each_rank(Communicator& world, const std::function<void()>& work) {
   } catch (const OutputError& error) {
     failure = std::string("o") + error.what();
   }
-  double ranks_from_failure = failure.empty() ? 0 : world.size() - world.rank();
-  world.maximum({&ranks_from_failure, 1});
-  if (ranks_from_failure == 0) return;
-  world.broadcast(failure, world.size() - static_cast<int>(ranks_from_failure));
+  const int failed = first_rank_where(world, !failure.empty());
+  if (failed < 0) return;
+  world.broadcast(failure, failed);
   if (failure.front() == 'm') throw ModelError(failure.substr(1));
   throw OutputError(failure.substr(1));
 }

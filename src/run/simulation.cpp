@@ -36,10 +36,12 @@ class Simulation {
   ModelResult run() {
     set_up();
     // Until it has begun, a run leaves the folder's earlier results alone.
-    if (ballot_.poll()) return finish(Status::cancelled);
+    if (ballot_.poll_now()) return finish(Status::cancelled);
     if (results_) warn(results_->begin());
     try {
       const Status status = integrate();
+      solver_.engine().check_tables(time(), state_slot);
+      pass_on_warnings();
       if (results_) write_last_files(status);
       return finish(status);
     } catch (const OutputError& error) {
@@ -220,7 +222,6 @@ class Simulation {
   }
 
   void write_last_files(Status status) {
-    pass_on_warnings();
     // A checkpoint vouches for every output up to its time.
     if (!missed_output_) results_->write_checkpoint();
     if (status != Status::cancelled) {
@@ -240,7 +241,6 @@ class Simulation {
   }
 
   ModelResult finish(Status status) {
-    pass_on_warnings();
     const Summary last = summary(status);
     using Ending = ModelResult::Status;
     result_.status = succeeded(status)             ? Ending::ok

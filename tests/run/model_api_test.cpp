@@ -37,7 +37,7 @@ constexpr const char* front_model = R"toml(
 [grid]
 x = { from = 0, to = 1, cells = 40 }
 [fields.u]
-rate = "0.1*laplace(u) + 5*u*(1 - u)"
+rate = "0.1*laplace(u) + 5*u*(1 - u) + sin(7*t)"
 initial = "exp(-30*x^2)"
 [time]
 end = 1
@@ -142,7 +142,7 @@ TEST_P(Interruptions, ChangeNoBit) {
     int runs = 0;
     do {
       // The polls fall between steps and inside them.
-      stopping.progress = [polls = 3 + runs](const auto&) mutable { return --polls > 0; };
+      stopping.progress = [polls = 4 + runs * runs](const auto&) mutable { return --polls > 0; };
       result = model.run(stopping);
       ++runs;
     } while (result.status == Ending::interrupted);

@@ -35,7 +35,8 @@ def test_cases_pass(tmp_path, name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_fixed_steps_give_the_serial_bits(tmp_path, name):
-    arguments = "run", CASES / name / "model.toml", "--steps", 200, "--set", "output.formats=[]"
+    steps = 1000 if name == "akzo-nobel" else 200  # its reaction needs short steps
+    arguments = "run", CASES / name / "model.toml", "--steps", steps, "--set", "output.formats=[]"
     frkc(*arguments, "--out", tmp_path / "serial")
     frkc(*arguments, "--out", tmp_path / "ranks", ranks=2 + NAMES.index(name) % 3)
     assert_same_results(tmp_path / "serial", tmp_path / "ranks")
@@ -83,7 +84,7 @@ def test_exchanges_and_reductions_are_few(tmp_path):
     assert figures["max_stages"] == 100
     assert 0 < figures["exchanges"] <= figures["rhs_evaluations"] / 4
     assert figures["messages"] >= figures["exchanges"]
-    assert 0 < figures["reductions"] <= figures["rhs_evaluations"] / 20
+    assert 0 < figures["reductions"] <= 3 * figures["steps"]  # with those of the spectral radius
 
 
 def test_ranks_share_an_empty_kernel_cache(tmp_path):

@@ -47,7 +47,13 @@ class MpiCommunicator final : public Communicator {
   [[nodiscard]] double latency_seconds() const override { return latency_; }
   [[nodiscard]] Traffic traffic() const override { return traffic_; }
 
-  void sum(std::span<std::int64_t> values) override { reduce(values, MPI_INT64_T, MPI_SUM); }
+  void sum(std::span<std::int64_t> values) override {
+    words_.assign(values.begin(), values.end());
+    words_.insert(words_.end(), {votes_.stop, votes_.checkpoint});
+    reduce(std::span(words_), MPI_INT64_T, MPI_SUM);
+    std::copy_n(words_.begin(), values.size(), values.begin());
+    tally_ = {words_[values.size()], words_.back()};
+  }
   void maximum(std::span<double> values) override { reduce(values, MPI_DOUBLE, MPI_MAX); }
 
   void broadcast(std::string& text, int root) override {
@@ -131,6 +137,7 @@ class MpiCommunicator final : public Communicator {
   int ranks_on_node_ = 1;
   double latency_ = 0;
   Traffic traffic_;
+  std::vector<std::int64_t> words_;
   std::vector<MPI_Request> pending_;
   /// Apart from the world, on which other ranks may be waiting in another call.
   MPI_Comm last_resort_ = MPI_COMM_NULL;
