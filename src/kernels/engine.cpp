@@ -35,8 +35,8 @@ std::string describe_cell(const model::Grid& grid, const Index& cell) {
 }  // namespace
 
 struct Engine::State {
-  State(const model::Equations& equations, EngineOptions chosen)
-      : options(std::move(chosen)), workshop(equations, options), executor(workshop) {}
+  State(const model::Equations& equations, EngineOptions options)
+      : workshop(equations, std::move(options)), executor(workshop) {}
 
   /// Returns what is wrong with the first value that is not finite, if there is one.
   std::string fill(std::span<double> values, const sweep::FixedArray& from) const {
@@ -56,7 +56,6 @@ struct Engine::State {
     return {};
   }
 
-  EngineOptions options;
   Workshop workshop;
   ModelExecutor executor;
 };

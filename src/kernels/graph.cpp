@@ -51,7 +51,11 @@ Id Graph::make(Operation operation) {
     case Op::uniform_random:
     case Op::normal_random: node.axes = all_axes_; break;
     case Op::cell_number: node.axes = 1U << node.index; break;
-    case Op::at: node.edge_axes = 0; break;
+    case Op::at:
+      node.edge_axes = 0;
+      // Scratch arrays have no values outside the mask, so every offset matters.
+      if (!node.fixed()) node.axes = all_axes_;
+      break;
     case Op::edge: node.edge_axes |= node.bits; break;
     case Op::variable: node.looping = true; break;
     case Op::loop: node.looping = false; break;
@@ -95,7 +99,7 @@ Id Graph::at(Id operand, Offset offset) {
   const bool nested = node.op == Op::at;
   for (int axis = 0; axis < 3; ++axis) {
     if (nested) offset[axis] += node.offset[axis];
-    if ((node.axes >> axis & 1) == 0) offset[axis] = 0;
+    if (node.fixed() && (node.axes >> axis & 1) == 0) offset[axis] = 0;
   }
   if (nested) operand = node.operands[0];
   if (offset == Offset{0, 0, 0} && nodes_[operand].operands.empty()) return operand;

@@ -34,13 +34,14 @@ Box in_whole_vectors(Box box) {
 
 }  // namespace
 
-Workshop::Workshop(const model::Equations& model_equations, const EngineOptions& engine_options)
+Workshop::Workshop(const model::Equations& model_equations, EngineOptions engine_options)
     : equations(model_equations),
-      options(engine_options),
+      options(std::move(engine_options)),
       domain(split_grid(equations.grid, options.world)),
       graph(equations.grid.dimensions),
       discretisation(graph, equations),
       fixed_arrays(graph, domain, equations.tables, options.read_data) {
+  if (options.threads == 0) options.threads = sweep::default_threads(domain.world->ranks_on_node());
   on_all_or_none(*domain.world, [this] { inside_ = mask_around(domain.block); });
   if (options.backend == Backend::interpreted) return;
   try_compiler([this] { compiler_.emplace(sweep::lanes()); });

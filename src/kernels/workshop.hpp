@@ -26,7 +26,7 @@ struct BuiltKernel {
 class Workshop {
  public:
   /// Collective, like both builders.
-  Workshop(const model::Equations& model_equations, const EngineOptions& engine_options);
+  Workshop(const model::Equations& model_equations, EngineOptions engine_options);
 
   /// A kernel for runs of stages, on the chosen back end.
   [[nodiscard]] std::unique_ptr<BuiltKernel> build_stage(const std::vector<Value>& outputs);
@@ -40,7 +40,7 @@ class Workshop {
   }
 
   const model::Equations& equations;
-  const EngineOptions& options;
+  EngineOptions options;
   sweep::Domain domain;
   Graph graph;
   Discretisation discretisation;

@@ -15,6 +15,9 @@ namespace frkc::detail::sweep {
 /// The doubles in one vector: 8 with AVX-512, 4 with AVX2 and FMA, else 2.
 [[nodiscard]] int lanes();
 
+/// As many as OpenMP would use, but no more than this process's share of the machine.
+[[nodiscard]] int default_threads(int ranks_on_node = 1);
+
 struct Caches {
   double second_level = 0;  ///< bytes for each core
   double last_level = 0;    ///< bytes that a core can count on

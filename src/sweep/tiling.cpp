@@ -1,7 +1,5 @@
 #include "sweep/tiling.hpp"
 
-#include <omp.h>
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -171,7 +169,7 @@ std::vector<Box> cut_block(const Box& block, const Index& counts) {
 
 int useful_threads(std::int64_t unknowns, int at_most) {
   constexpr std::int64_t unknowns_per_thread = 8000;
-  const int available = at_most > 0 ? at_most : omp_get_max_threads();
+  const int available = at_most > 0 ? at_most : default_threads();
   return static_cast<int>(std::clamp<std::int64_t>(unknowns / unknowns_per_thread, 1, available));
 }
 

@@ -1,0 +1,1 @@
+frkc_tests(engine frkc_model)

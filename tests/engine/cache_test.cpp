@@ -1,0 +1,115 @@
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <map>
+#include <optional>
+
+#include "engine/rig.hpp"
+#include "kernels/kernel_cache.hpp"
+#include "kernels/source.hpp"
+
+namespace engine_test {
+namespace {
+
+namespace fs = std::filesystem;
+
+class KernelCache : public testing::Test {
+ protected:
+  void SetUp() override { set("FRKC_CACHE_DIR", folder); }
+  void TearDown() override {
+    for (const auto& [name, value] : saved_) {
+      value ? setenv(name.c_str(), value->c_str(), 1) : unsetenv(name.c_str());
+    }
+    fs::remove_all(folder);
+  }
+
+  void set(const std::string& name, const std::string& value) {
+    const char* before = std::getenv(name.c_str());
+    saved_.try_emplace(name, before ? std::optional<std::string>(before) : std::nullopt);
+    setenv(name.c_str(), value.c_str(), 1);
+  }
+
+  [[nodiscard]] std::vector<fs::path> entries() const {
+    return {fs::directory_iterator(folder / "kernels"), fs::directory_iterator()};
+  }
+
+  /// Checks that the rate k u^2 comes out right at u = 3, and returns the warnings.
+  static std::vector<std::string> evaluate(int k, Backend backend) {
+    Rig rig("[grid]\n" + axis("x", 3, false) + "[fields.secret]\ninitial = 3\nrate = '" +
+                std::to_string(k) + "*secret^2'",
+            {.backend = backend});
+    rig.engine.executor().evaluate(frkc::Part::whole, 0, Combination<double>(0), 1);
+    EXPECT_EQ(rig.values(1), std::vector(3, 9.0 * k));
+    return rig.engine.take_warnings();
+  }
+
+  const fs::path folder = fs::temp_directory_path() / ("frkc cache; é " + std::to_string(getpid()));
+
+ private:
+  std::map<std::string, std::optional<std::string>> saved_;
+};
+
+TEST_F(KernelCache, OneEntryServesAnyParametersAndHoldsNoUserText) {
+  evaluate(5, Backend::compiled);
+  const auto written = fs::last_write_time(entries().at(0));
+  evaluate(7, Backend::compiled);
+  ASSERT_EQ(entries().size(), 1);
+  EXPECT_EQ(fs::last_write_time(entries()[0]), written);
+  std::string bytes(fs::file_size(entries()[0]), 0);
+  std::ifstream(entries()[0]).read(bytes.data(), std::ssize(bytes));
+  EXPECT_EQ(bytes.find("secret"), std::string::npos);
+}
+
+TEST_F(KernelCache, DamageIsAMiss) {
+  evaluate(5, Backend::compiled);
+  const fs::path entry = entries().at(0);
+  const auto size = fs::file_size(entry);
+  std::fstream(entry, std::ios::in | std::ios::out).seekp(4096) << std::string(600, '\xcc');
+  evaluate(5, Backend::compiled);
+  fs::resize_file(entry, size / 2);
+  evaluate(5, Backend::compiled);
+  EXPECT_EQ(fs::file_size(entry), size);
+}
+
+TEST_F(KernelCache, AFolderThatOthersCanWriteIsNotUsed) {
+  fs::create_directories(folder / "kernels");
+  fs::permissions(folder / "kernels", fs::perms::all);
+  evaluate(5, Backend::compiled);
+  EXPECT_TRUE(entries().empty());
+}
+
+TEST_F(KernelCache, WithNoWorkingCompilerTheInterpreterRunsAndSaysSoOnce) {
+  for (const char* compiler : {"", "/bin/false"}) {
+    set("FRKC_CXX", compiler);
+    set("PATH", "");
+    const std::vector<std::string> warnings = evaluate(5, Backend::automatic);
+    ASSERT_EQ(warnings.size(), 1);
+    EXPECT_NE(warnings[0].find("install g++"), std::string::npos);
+    EXPECT_THROW(evaluate(5, Backend::compiled), frkc::detail::kernels::SetupError);
+  }
+}
+
+#if defined(__x86_64__)
+TEST_F(KernelCache, EveryFunctionCompilesForEveryVectorWidth) {
+  namespace kernels = frkc::detail::kernels;
+  using frkc::detail::model::Function;
+  kernels::Program program{{.code = kernels::Code::load}};
+  for (int function = 0; function <= static_cast<int>(Function::select); ++function) {
+    const int last = static_cast<int>(program.size()) - 1;
+    program.push_back({.function = Function(function), .operands = {last, 0, 0}});
+  }
+  const int last = static_cast<int>(program.size()) - 1;
+  program.push_back({.code = kernels::Code::subtract_product, .operands = {last, 0, 0}});
+  program.push_back({.code = kernels::Code::store, .operands = {last + 1}});
+  for (const int lanes : {2, 4, 8}) {
+    const std::string source = kernels::generate_source({{{program, program, program}}}, lanes);
+    EXPECT_TRUE(kernels::load_library(kernels::Compiler(lanes), source)) << lanes;
+  }
+}
+#endif
+
+}  // namespace
+}  // namespace engine_test

@@ -1,0 +1,112 @@
+// No tiling, thread count or split over ranks may change a bit.
+#include <gtest/gtest.h>
+
+#include <bit>
+#include <random>
+
+#include "engine/rig.hpp"
+#include "engine/thread_ranks.hpp"
+
+namespace engine_test {
+namespace {
+
+struct Bits {
+  std::vector<std::uint64_t> state;
+  std::vector<double> numbers;
+};
+
+Bits run_on_ranks(const std::string& text, const EngineOptions& options, int ranks,
+                  const frkc::detail::Box& grid) {
+  Bits bits{std::vector<std::uint64_t>(2 * grid.cells())};
+  ThreadRank::run(ranks, [&](frkc::detail::Communicator& world) {
+    EngineOptions own = options;
+    own.world = &world;
+    Rig rig(text, own);
+    std::vector<double> numbers = exercise(rig.engine.executor(), 5);
+    rig.engine.executor().fill_rough(1, 3);
+    numbers.push_back(rig.engine.executor().norm({Combination<double>(3).add(1, 1)}));
+    for (const auto& probe : rig.model.probes)
+      numbers.push_back(rig.engine.measure(probe.value, 0.5, 3));
+    if (world.rank() == ranks - 1) bits.numbers = numbers;
+
+    const frkc::detail::Box block = rig.engine.block();
+    const std::vector<double> values = rig.values(3);
+    for (std::int64_t i = 0; i < std::ssize(values); ++i) {
+      const std::int64_t row = i % block.cells() / block.extent(0);
+      const frkc::detail::Index cell{block.begin[0] + i % block.extent(0),
+                                     block.begin[1] + row % block.extent(1),
+                                     block.begin[2] + row / block.extent(1)};
+      bits.state[i / block.cells() * grid.cells() + grid.offset(cell)] =
+          std::bit_cast<std::uint64_t>(values[i]);
+    }
+  });
+  return bits;
+}
+
+std::string rich_model(const frkc::detail::Box& grid, int dimensions, unsigned periodic,
+                       bool mask) {
+  std::string text = "[grid]\n";
+  for (int a = 0; a < dimensions; ++a) {
+    text += axis({"xyz"[a]}, static_cast<int>(grid.end[a]), (periodic >> a & 1) != 0);
+  }
+  if (mask)
+    text += dimensions == 1 ? "mask = 'sin(x) > -0.5'\n" : "mask = 'sin(x/2)*sin(y/3) > -0.3'\n";
+  const std::array<std::string, 3> point{"1.2", "1.2, 0.9", "1.2, 0.9, 0.2"};
+  return text + R"toml(
+    [fields.u]
+    rate = "div(exp(u/4)*(2 + sin(x))*grad(u)) + 0.1*sin(x - t))toml" +
+         (dimensions > 1 ? " + 0.1*d2_dxdy(v^3) + 0.1*d2_dxdy(sin(x + t))" : "") + R"toml("
+    initial = "1 + random()"
+    boundary.all = { flux = "0.1*u^2 - 0.2*v" }
+    )toml" +
+         (mask ? "boundary.mask = { robin = '0.1*u', equals = 0.2 }" : "") + R"toml(
+    [fields.v]
+    rate = "div(harmonic(1 + u^2)*grad(v))/4 - 0.02*laplace(laplace(v))"
+    initial = "1 + 0.1*normal()"
+    boundary = { all = { derivative = "0.1*u" } }
+    [probes]
+    total = "integral(u*laplace(v)) + mean(v)"
+    range = "maximum(u) - minimum(v)"
+    point = "at(u, )toml" +
+         point[dimensions - 1] + ")\"\n";
+}
+
+void expect_same_bits(Backend backend, int dimensions, std::mt19937& random, int variations) {
+  frkc::detail::Box grid;
+  for (int a = 0; a < dimensions; ++a) grid.end[a] = 6 + random() % (dimensions == 3 ? 4 : 30);
+  const unsigned periodic = random() % 8;
+  const std::string text = rich_model(grid, dimensions, periodic, random() % 2 == 0);
+  SCOPED_TRACE(text);
+  const Bits expected = run_on_ranks(text, {.threads = 1, .backend = backend}, 1, grid);
+  for (int variation = 0; variation < variations; ++variation) {
+    EngineOptions options{.threads = 1 + variation % 2, .backend = backend};
+    options.stages_per_sweep = static_cast<int>(random() % (dimensions == 3 ? 3 : 6));
+    for (int a = 0; a < dimensions; ++a) options.tile[a] = random() % 2 * (5 + random() % 9);
+    const int ranks = variation % 2 == 1 ? 1 : 2 + static_cast<int>(random() % 5);
+    const Bits bits = run_on_ranks(text, options, ranks, grid);
+    EXPECT_TRUE(bits.state == expected.state) << ranks << " ranks";
+    EXPECT_EQ(bits.numbers, expected.numbers) << ranks << " ranks";
+  }
+}
+
+TEST(Partition, ChangesNoBitInTheInterpreter) {
+  std::mt19937 random(5);
+  for (int trial = 0; trial < 12; ++trial) {
+    expect_same_bits(Backend::interpreted, 1 + trial % 3, random, 3);
+  }
+}
+
+TEST(Partition, ChangesNoBitInCompiledKernels) {
+  std::mt19937 random(6);
+  expect_same_bits(Backend::compiled, 2, random, 5);
+}
+
+TEST(Partition, MoreRanksThanCellsIsRefusedOnEveryRank) {
+  ThreadRank::run(3, [](frkc::detail::Communicator& world) {
+    const std::string text = "[grid]\n" + axis("x", 2, false) + "[fields.u]\nrate = 0\ninitial = 0";
+    EXPECT_THROW(Rig(text, {.world = &world}), frkc::detail::kernels::SetupError);
+  });
+}
+
+}  // namespace
+}  // namespace engine_test
