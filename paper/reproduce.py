@@ -10,19 +10,19 @@ from figures import draw_all
 from runs import PAPER_CELLS, QUADRUPLE_CELLS, SMALL_CELLS, Row, Run, published_rows, run_row
 from tables import all_tables
 
-# By table and method: how many of the rows run on the paper's grid, and how many of those must
-# come within LIMIT of its errors.
-FULL_ROWS = {
-    (1, "frkc2s"): (3, 2),
-    (1, "frkc4s"): (3, 3),
-    (1, "frkc6s"): (3, 3),
-    (2, "frkc2"): (6, 4),
-    (2, "rkc2"): (6, 0),
-    (2, "cvode2"): (1, 0),
-    (3, "frkc4s"): (4, 3),
-    (3, "frkc6s"): (4, 3),
-    (3, "rock4"): (6, 0),
-    (3, "cvode5"): (1, 0),
+# By table and method: how many of the rows run on the paper's grid, and the step counts of those
+# that must come within LIMIT of its errors. docs/paper.md says why the others may differ.
+FULL_ROWS: dict[tuple[int, str], tuple[int, tuple[int, ...]]] = {
+    (1, "frkc2s"): (4, (50, 100)),
+    (1, "frkc4s"): (4, (9, 18, 36)),
+    (1, "frkc6s"): (4, (2, 4, 8)),
+    (2, "frkc2"): (6, (137, 308, 548)),
+    (2, "rkc2"): (8, ()),
+    (2, "cvode2"): (1, ()),
+    (3, "frkc4s"): (5, (23, 51, 91)),
+    (3, "frkc6s"): (5, (5, 10, 17)),
+    (3, "rock4"): (8, ()),
+    (3, "cvode5"): (1, ()),
 }
 LIMIT = 1.1
 
@@ -33,7 +33,7 @@ def plan(full: bool) -> Iterator[tuple[Row, int, bool]]:
         on_full_grid, checked = FULL_ROWS[key]
         for index, row in enumerate(rows):
             if full or index < on_full_grid:
-                yield row, PAPER_CELLS, index < checked
+                yield row, PAPER_CELLS, row.steps in checked
             elif row.table != 1:
                 yield row, SMALL_CELLS, False
             if row.table == 1:

@@ -66,6 +66,7 @@ Reply ReactionSweeper<Real>::run(Executor<Real>& executor, const Step<Real>& ste
   for (const Pass& pass : passes_) {
     if (reply == Reply::ok) reply = run_pass(executor, step, sweep, pass);
   }
+  if (reply == Reply::ok) executor.swap(mean_slot, sweep.target);
   for (const Slot slot : {mean_slot, odd_slot, even_slot}) executor.discard(slot);
   return reply;
 }
@@ -86,7 +87,7 @@ Reply ReactionSweeper<Real>::run_pass(Executor<Real>& executor, const Step<Real>
     Assignment<Real> result{k % 2 == 0 ? odd_slot : even,
                             Combination<Real>(before, current).add(1, last_stage), true};
     if (k + 1 == pass.substeps && !first) {
-      result.target = last ? sweep.target : mean_slot;
+      result.target = mean_slot;
       result.keep_imaginary = !last || sweep.target == carried_slot;
       result.value = Combination<Real>(mean_slot, mean_slot);
       result.value.add(pass.share, before).add(pass.share, last_stage).add(-pass.share, current);

@@ -5,6 +5,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string_view>
+#include <utility>
 
 #include "integrate/complex_sweeps.hpp"
 #include "schemes/splitting.hpp"
@@ -141,14 +142,14 @@ class Factorized final : public Method<Real> {
   /// Time moves with the reaction, so each linear sweep is autonomous and has its full order.
   Reply advance_split(Executor<Real>& executor, const Step<Real>& step, Slot source, Slot target) {
     const Real linear_length = Real(1) / Real(chebyshev_sweeps());
+    // Only the carried state and the reaction's two arrays are live from here to the end.
+    if (source == target) executor.swap(std::exchange(source, carried_slot), carried_slot);
+    executor.discard(target);
     std::complex<Real> reached;
-    for (int k = 0; k < chebyshev_sweeps(); ++k) {
-      const Slot from = k == 0 ? source : carried_slot;
+    for (int k = 0; k < chebyshev_sweeps(); ++k, source = carried_slot) {
       Reply reply =
-          reaction_.run(executor, step, {from, carried_slot, reached, reaction_lengths_[k]});
+          reaction_.run(executor, step, {source, carried_slot, reached, reaction_lengths_[k]});
       if (reply != Reply::ok) return reply;
-      // The target's old value is dead from here, and its storage may serve the sweeps.
-      if (k == 0) executor.discard(target);
       reached += reaction_lengths_[k];
       reply = chebyshev_.run(executor, step, {carried_slot, carried_slot, reached, linear_length});
       if (reply != Reply::ok) return reply;
