@@ -1,8 +1,10 @@
 cmake_minimum_required(VERSION 3.22)
-project(frkc VERSION 0.1.0 LANGUAGES C CXX
+project(frkc VERSION 0.1.0 LANGUAGES NONE
   DESCRIPTION "Stabilized Runge-Kutta-Chebyshev integrators for large, moderately stiff systems")
 
-option(FRKC_MODEL "Build the model library and the frkc program" ON)
+option(FRKC_MODEL "Build the model library and the frkc program" ${PROJECT_IS_TOP_LEVEL})
+option(FRKC_PYTHON "Build the Python package" OFF)
+option(FRKC_INSTALL "Add the rules for cmake --install and CPack" ${PROJECT_IS_TOP_LEVEL})
 option(FRKC_TESTS "Build the tests and examples" OFF)
 option(FRKC_BENCH "Build the benchmarks" OFF)
 option(FRKC_PAPER "Build the programs that rerun the paper" OFF)
@@ -36,6 +38,14 @@ if(FRKC_MODEL)
   add_subdirectory(src/io)
   add_subdirectory(src/run)
   add_subdirectory(src/cli)
+endif()
+
+if(FRKC_PYTHON)
+  add_subdirectory(python)
+endif()
+
+if(FRKC_INSTALL)
+  include(cmake/Install.cmake)
 endif()
 
 if(FRKC_PAPER)

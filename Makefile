@@ -1,8 +1,12 @@
 # A thin front over CMake. Pass extra settings as CMAKE_FLAGS="-DNAME=value".
-CONFIGURE = cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING $(CMAKE_FLAGS)
+CONFIGURE = cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING \
+  -DCMAKE_CXX_COMPILER_LAUNCHER="$$(command -v ccache)" $(CMAKE_FLAGS)
+WITH_PYTHON = -DFRKC_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/build/venv/bin/python"
+# With relative paths in ccache's keys, test-install reuses what test has compiled.
+export CCACHE_BASEDIR ?= $(CURDIR)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
-.PHONY: all run test sanitize lint paper fuzz bench clean
+.PHONY: all run test test-install sanitize lint paper fuzz bench bench-python clean
 
 all:
 	@$(CONFIGURE) -B build
@@ -16,11 +20,18 @@ run:
 
 test:
 	@scripts/require.sh build test
-	@$(CONFIGURE) -B build -DFRKC_TESTS=ON
+	@scripts/venv.sh
+	@$(CONFIGURE) -B build -DFRKC_TESTS=ON $(WITH_PYTHON)
 	@cmake --build build -j $(JOBS)
 	@ctest --test-dir build -j $(JOBS) --output-on-failure
-	@scripts/venv.sh
 	@build/venv/bin/pytest -q -n $(JOBS)
+
+# Each kind of install, used from an empty folder.
+test-install:
+	@scripts/require.sh build test install
+	@scripts/venv.sh
+	@$(MAKE) --no-print-directory all
+	@build/venv/bin/python tests/install/check.py
 
 # The integrator's tests under the address and undefined-behaviour sanitizers.
 sanitize:
@@ -33,10 +44,11 @@ sanitize:
 lint:
 	@scripts/require.sh build test lint
 	@scripts/sundials.sh >/dev/null || echo "The code that needs SUNDIALS is not linted."
-	@scripts/lint-cpp.sh
 	@scripts/venv.sh
+	@scripts/lint-cpp.sh
 	@build/venv/bin/ruff format --check --quiet
 	@build/venv/bin/ruff check --quiet
+	@build/venv/bin/mypy
 
 paper:
 	@scripts/require.sh build paper
@@ -56,6 +68,15 @@ bench:
 	@$(CONFIGURE) -B build -DFRKC_BENCH=ON
 	@cmake --build build -j $(JOBS) --target frkc_cli bench/all
 	@build/bench/venv/bin/python -m bench.suite $(BENCH)
+
+# BENCH=overhead or BENCH=scipy runs one of the two.
+bench-python:
+	@scripts/require.sh build test
+	@scripts/venv.sh
+	@$(CONFIGURE) -B build $(WITH_PYTHON)
+	@cmake --build build -j $(JOBS) --target frkc_cli frkc_python
+	@set -e; for name in $(or $(BENCH),overhead scipy); do \
+	  PYTHONPATH=build/python build/venv/bin/python bench/python/compare_$$name.py; done
 
 FUZZ_SECONDS ?= 60
 fuzz:

@@ -20,10 +20,10 @@ endfunction()
 
 function(frkc_public_library target)
   frkc_own_target(${target})
-  set_target_properties(${target} PROPERTIES LINKER_LANGUAGE CXX)
+  set_target_properties(${target} PROPERTIES LINKER_LANGUAGE CXX
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
   target_compile_features(${target} PUBLIC cxx_std_20)
-  target_include_directories(${target} PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+  target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 endfunction()
 
 # frkc_part(NAME INTO library [HEADERS targets...] [LINKS targets...])
@@ -38,5 +38,6 @@ function(frkc_part name)
   frkc_own_target(frkc_part_${name})
   target_link_libraries(frkc_part_${name} PRIVATE ${PART_HEADERS} ${PART_LINKS})
   target_sources(${PART_INTO} PRIVATE $<TARGET_OBJECTS:frkc_part_${name}>)
-  target_link_libraries(${PART_INTO} PRIVATE ${PART_LINKS})
+  # Install.cmake names what the installed library links.
+  target_link_libraries(${PART_INTO} PRIVATE "$<BUILD_INTERFACE:${PART_LINKS}>")
 endfunction()

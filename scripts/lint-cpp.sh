@@ -8,9 +8,13 @@ git ls-files -co --exclude-standard '*.cpp' '*.hpp' '*.c' '*.h' | grep -E "$only
   xargs clang-format --dry-run --Werror
 
 # One translation unit for each target: most of clang-tidy's time goes on the headers they share.
+python=(-DFRKC_PYTHON=OFF)
+if [ -x build/venv/bin/pybind11-config ]; then
+  python=(-DFRKC_PYTHON=ON -DPython_EXECUTABLE="$PWD/build/venv/bin/python")
+fi
 cmake -S . -B build/lint -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_C_COMPILER=clang \
   -DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DCMAKE_EXPORT_COMPILE_COMMANDS=ON \
-  -DFRKC_TESTS=ON -DFRKC_PAPER=ON -DFRKC_BENCH=ON --log-level=WARNING >/dev/null
+  -DFRKC_TESTS=ON -DFRKC_PAPER=ON -DFRKC_BENCH=ON "${python[@]}" --log-level=WARNING >/dev/null
 sed -n 's/^ *"file": "\(.*\.c\(xx\|pp\)\?\)",\?$/\1/p' build/lint/compile_commands.json |
   grep -E "$only" | sort -u |
   xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build/lint --quiet --config-file=.clang-tidy \

@@ -2,5 +2,5 @@ frkc_part(io INTO frkc_model HEADERS nlohmann_json::nlohmann_json LINKS fmt::fmt
 target_compile_definitions(frkc_part_io PRIVATE FRKC_HAS_NETCDF=${FRKC_HAS_NETCDF})
 if(FRKC_HAS_NETCDF)
   target_link_libraries(frkc_part_io PRIVATE netCDF::netcdf)
-  target_link_libraries(frkc_model PRIVATE netCDF::netcdf)
+  target_link_libraries(frkc_model PRIVATE $<BUILD_INTERFACE:netCDF::netcdf>)
 endif()

@@ -1,0 +1,28 @@
+# Collects what a build lacks, and then names the one command that installs it all.
+
+# frkc_need(CONDITION-VARIABLE what Debian-package conda-package)
+macro(frkc_need found what debian conda)
+  if(NOT ${found})
+    list(APPEND frkc_missing "${what}")
+    list(APPEND frkc_missing_debian ${debian})
+    list(APPEND frkc_missing_conda ${conda})
+  endif()
+endmacro()
+
+function(frkc_stop_if_missing)
+  if(NOT frkc_missing)
+    return()
+  endif()
+  list(JOIN frkc_missing ", " names)
+  find_program(FRKC_APT apt-get)
+  mark_as_advanced(FRKC_APT)
+  if(FRKC_APT AND NOT DEFINED ENV{CONDA_PREFIX})
+    list(JOIN frkc_missing_debian " " packages)
+    set(command "sudo apt-get install ${packages}")
+  else()
+    list(JOIN frkc_missing_conda " " packages)
+    set(command "conda install -c conda-forge ${packages}")
+  endif()
+  # CMake does not wrap an indented line.
+  message(FATAL_ERROR "frkc needs ${names}. To get what is missing, run\n  ${command}\n")
+endfunction()

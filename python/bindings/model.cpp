@@ -1,0 +1,133 @@
+#include <atomic>
+#include <chrono>
+#include <frkc/model.hpp>
+#include <future>
+
+#include "bindings.hpp"
+
+namespace frkc::python {
+namespace {
+
+using namespace py::literals;
+using Arrays = std::map<std::string, Array<double>>;
+using Overrides = std::vector<std::string>;
+
+/// A model only refers to its arrays, so they are kept beside it.
+struct HeldModel {
+  Model model;
+  Arrays arrays;
+};
+
+ModelChanges changes_of(const Overrides& overrides, const Arrays& arrays) {
+  ModelChanges changes{.overrides = overrides};
+  for (const auto& [name, array] : arrays) {
+    changes.arrays[name] = {values_of(array), {array.shape(), array.shape() + array.ndim()}};
+  }
+  return changes;
+}
+
+HeldModel changed(const HeldModel& held, const Overrides& overrides, Arrays arrays) {
+  Model model = held.model.with(changes_of(overrides, arrays));
+  arrays.insert(held.arrays.begin(), held.arrays.end());
+  return {std::move(model), std::move(arrays)};
+}
+
+/// With no copy: the frames may fill much of the memory.
+Array<double> adopt(std::vector<double> values) {
+  const auto* owned = new std::vector<double>(std::move(values));
+  const py::capsule owner(owned, [](void* data) { delete static_cast<decltype(owned)>(data); });
+  return Array<double>(static_cast<py::ssize_t>(owned->size()), owned->data(), owner);
+}
+
+py::dict adopt(std::vector<NamedValues> lists) {
+  py::dict arrays;
+  for (NamedValues& list : lists) arrays[text_of(list.name)] = adopt(std::move(list.values));
+  return arrays;
+}
+
+py::dict adopt(ModelResult result) {
+  const RunStatistics& work = result.statistics;
+  const py::dict statistics(
+      "method"_a = work.method, "backend"_a = work.backend, "steps"_a = work.steps,
+      "rejected"_a = work.rejected, "rhs_evaluations"_a = work.rhs_evaluations,
+      "max_stages"_a = work.max_stages, "seconds"_a = work.seconds, "threads"_a = work.threads);
+  py::list warnings;
+  for (const std::string& warning : result.warnings) warnings.append(text_of(warning));
+  return py::dict("ok"_a = bool(result), "message"_a = text_of(result.message), "t"_a = result.t,
+                  "until_held"_a = result.until_held, "times"_a = adopt(std::move(result.times)),
+                  "fields"_a = adopt(std::move(result.fields)),
+                  "probe_times"_a = adopt(std::move(result.probe_times)),
+                  "probes"_a = adopt(std::move(result.probes)), "statistics"_a = statistics,
+                  "warnings"_a = warnings);
+}
+
+/// The run has a thread of its own, while this one waits and answers signals. So the engine never
+/// waits for the GIL, and OpenMP's threads end with the run, which a later fork needs.
+ModelResult run_and_watch(const Model& model, RunOptions options, const py::object& progress) {
+  std::atomic<bool> stop = false;
+  std::atomic<double> time = std::numeric_limits<double>::quiet_NaN();
+  options.progress = [&](const RunProgress& now) {
+    time = now.t;
+    return !stop;
+  };
+  const py::gil_scoped_release release;
+  auto run = std::async(std::launch::async, [&] { return model.run(options); });
+  try {
+    while (run.wait_for(std::chrono::milliseconds(100)) != std::future_status::ready) {
+      const py::gil_scoped_acquire acquire;
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      if (!progress.is_none() && !std::isnan(time.load())) progress(time.load());
+    }
+  } catch (...) {
+    stop = true;
+    run.wait();
+    throw;
+  }
+  return run.get();
+}
+
+py::dict run(const HeldModel& held, int threads, std::string backend, std::string out, bool resume,
+             bool keep_frames, const py::object& progress) {
+  return adopt(run_and_watch(
+      held.model, {threads, std::move(backend), std::move(out), resume, keep_frames}, progress));
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature.
+void translate(std::exception_ptr thrown) {
+  const auto raise = [](const char* type, const std::exception& error) {
+    py::set_error(py::module_::import("frkc._errors").attr(type), text_of(error.what()));
+  };
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const ModelError& error) {
+    raise("ModelError", error);
+  } catch (const OutputError& error) {
+    raise("OutputError", error);
+  }
+}
+
+}  // namespace
+
+void bind_model(py::module_& module) {
+  py::register_local_exception_translator(translate);
+  py::class_<HeldModel>(module, "Model")
+      .def_static("from_file",
+                  [](const std::string& path, const Overrides& overrides, const Arrays& arrays) {
+                    return HeldModel{Model::from_file(path, changes_of(overrides, arrays)), arrays};
+                  })
+      .def_static(
+          "from_string",
+          [](const std::string& text, const std::string& path, const Overrides& overrides,
+             const Arrays& arrays) {
+            return HeldModel{Model::from_string(text, changes_of(overrides, arrays), path), arrays};
+          })
+      .def("changed", &changed)
+      .def("title", [](const HeldModel& held) { return text_of(held.model.title()); })
+      .def("field_names", [](const HeldModel& held) { return held.model.field_names(); })
+      .def("parameters", [](const HeldModel& held) { return held.model.parameters(); })
+      .def("shape", [](const HeldModel& held) { return held.model.shape(); })
+      .def("coordinates", [](const HeldModel& held) { return adopt(held.model.coordinates()); })
+      .def("run", &run);
+}
+
+}  // namespace frkc::python

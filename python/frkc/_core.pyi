@@ -1,0 +1,86 @@
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+version: str
+
+def run_program(arguments: Sequence[bytes], /) -> int: ...
+
+class Model:
+    @staticmethod
+    def from_file(
+        path: bytes, overrides: Sequence[str], arrays: Mapping[str, NDArray[np.float64]], /
+    ) -> Model: ...
+    @staticmethod
+    def from_string(
+        text: str,
+        path: bytes,
+        overrides: Sequence[str],
+        arrays: Mapping[str, NDArray[np.float64]],
+        /,
+    ) -> Model: ...
+    def changed(
+        self, overrides: Sequence[str], arrays: Mapping[str, NDArray[np.float64]], /
+    ) -> Model: ...
+    def title(self) -> str: ...
+    def field_names(self) -> list[str]: ...
+    def parameters(self) -> dict[str, float]: ...
+    def shape(self) -> list[int]: ...
+    def coordinates(self) -> dict[str, NDArray[np.float64]]: ...
+    def run(
+        self,
+        threads: int,
+        backend: str,
+        out: bytes,
+        resume: bool,
+        keep_frames: bool,
+        progress: Callable[[float], object] | None,
+        /,
+    ) -> dict[str, Any]: ...
+
+class Scheme:
+    def __init__(
+        self, order: int, segments: int, gamma: float | None, damping: float, /
+    ) -> None: ...
+    def facts(self) -> dict[str, Any]: ...
+    def amplification(self) -> float: ...
+    def stability(self, points: NDArray[np.complex128], /) -> NDArray[np.complex128]: ...
+
+class Options:
+    def __init__(
+        self,
+        method: str,
+        rtol: float,
+        atol: NDArray[np.float64],
+        spectral_radius: float | None,
+        first_step: float,
+        max_step: float,
+        max_stages: int,
+        stops: Sequence[float],
+        /,
+    ) -> None: ...
+
+class _Stepper:
+    def __init__(
+        self,
+        initial: NDArray[Any],
+        start: float,
+        end: float,
+        options: Options,
+        asks_for_radius: bool,
+        /,
+    ) -> None: ...
+    def step(
+        self,
+        f: Callable[[float, NDArray[Any]], NDArray[Any]],
+        radius: Callable[[float, NDArray[Any]], float] | None,
+        /,
+    ) -> str: ...
+    def interpolate(self, time: float, /) -> NDArray[Any]: ...
+    def time(self) -> float: ...
+    def state(self) -> NDArray[Any]: ...
+
+class RealStepper(_Stepper): ...
+class ComplexStepper(_Stepper): ...

@@ -1,0 +1,240 @@
+"""Models, which run on the same engine as `frkc run`."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from frkc import _core, _toml
+from frkc._convert import Path, grid_array, path_bytes, whole_number
+from frkc._errors import IntegrationError, ModelError
+from frkc._result import Result, Statistics
+
+Overrides = Mapping[str, Any] | None
+Arrays = Mapping[str, ArrayLike] | None
+_Changes = tuple[list[str], dict[str, NDArray[np.float64]]]
+
+
+class Model:
+    """A checked model. It never changes, and may run on several threads at once.
+
+    Make one with `from_file`, `from_string` or `from_dict`. They, and `run`, take:
+
+    overrides
+        Values by parameter name or dotted key, as `--set` takes them: {"grid.x.cells": 800}.
+    initial, helpers
+        Arrays of the model's `shape`, by name, in place of a field's initial state or of a
+        helper's definition. They are copied.
+
+    A wrong model raises `ModelError`.
+    """
+
+    def __init__(self, path: bytes, text: str | None, changes: _Changes) -> None:
+        self._recipe = (path, text, changes)
+        if text is None:
+            self._core = _core.Model.from_file(path, *changes)
+        else:
+            self._core = _core.Model.from_string(text, path, *changes)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: Path,
+        overrides: Overrides = None,
+        *,
+        initial: Arrays = None,
+        helpers: Arrays = None,
+    ) -> "Model":
+        # Its arrays are read by each run, perhaps after a change of folder.
+        absolute = os.path.join(os.getcwdb(), path_bytes(path, "path"))
+        model = cls(absolute, None, _changes(overrides, initial, helpers))
+        _check_roles(model._core, initial, helpers)
+        return model
+
+    @classmethod
+    def from_string(
+        cls,
+        text: str,
+        overrides: Overrides = None,
+        *,
+        initial: Arrays = None,
+        helpers: Arrays = None,
+    ) -> "Model":
+        """From the text of a model file. Files that it names are relative to the current folder."""
+        if not isinstance(text, str):
+            raise TypeError(f"text is a {type(text).__name__}, but must be a str")
+        model = cls(b"model", text, _changes(overrides, initial, helpers))
+        _check_roles(model._core, initial, helpers)
+        return model
+
+    @classmethod
+    def from_dict(
+        cls,
+        model: Mapping[str, Any],
+        overrides: Overrides = None,
+        *,
+        initial: Arrays = None,
+        helpers: Arrays = None,
+    ) -> "Model":
+        """From the tables of a model file. An `initial` or a helper may also be a NumPy array."""
+        tables = _copy_tables(_require_mapping(model, "model"))
+        own_initial, own_helpers = _take_arrays(tables)
+        return cls.from_string(
+            _toml.document(tables),
+            overrides,
+            initial={**own_initial, **_require_mapping(initial, "initial")},
+            helpers={**own_helpers, **_require_mapping(helpers, "helpers")},
+        )
+
+    @property
+    def title(self) -> str:
+        return self._core.title()
+
+    @property
+    def field_names(self) -> tuple[str, ...]:
+        return tuple(self._core.field_names())
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return self._core.parameters()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The cells along (z, y, x), (y, x) or (x,)."""
+        return tuple(self._core.shape())
+
+    @property
+    def coordinates(self) -> dict[str, NDArray[np.float64]]:
+        """The cell centres along each axis, in the order of `shape`."""
+        return self._core.coordinates()
+
+    def run(
+        self,
+        overrides: Overrides = None,
+        *,
+        initial: Arrays = None,
+        helpers: Arrays = None,
+        method: str | None = None,
+        tol: float | None = None,
+        steps: int | None = None,
+        threads: int | None = None,
+        backend: Literal["auto", "compiled", "interpreted"] = "auto",
+        out: Path | None = None,
+        resume: bool = False,
+        keep_frames: bool = True,
+        progress: Callable[[float], object] | None = None,
+    ) -> Result:
+        """Integrates the model, with the GIL released. Ctrl-C stops it.
+
+        `method`, `tol`, `steps`, `threads`, `backend`, `out` and `resume` are the flags of
+        `frkc run`, but no results are written unless `out` names a folder. With
+        `keep_frames=False` the result holds the last state alone. `progress` is called with the
+        time reached, ten times a second; an exception from it stops the run.
+
+        A run that cannot reach its end raises `IntegrationError`.
+        """
+        settings, arrays = _changes(overrides, initial, helpers)
+        flags = {"method": method, "rtol": tol, "atol": tol, "steps": steps}
+        settings += _settings({f"solver.{k}": v for k, v in flags.items() if v is not None})
+        core = self._core.changed(settings, arrays) if settings or arrays else self._core
+        _check_roles(core, initial, helpers)
+        if threads is not None and whole_number(threads, "threads") < 1:
+            raise ModelError(f"threads is {threads}, but must be at least 1")
+        if progress is not None and not callable(progress):
+            raise TypeError(f"progress is {progress!r}, but must be a function")
+        folder = b"" if out is None else path_bytes(out, "out")
+
+        raw = core.run(
+            threads or 0, str(backend), folder, bool(resume), bool(keep_frames), progress
+        )
+        for warning in raw["warnings"]:
+            warnings.warn(warning, RuntimeWarning, stacklevel=2)
+        result = _result(core, raw)
+        if not raw["ok"]:
+            error = IntegrationError(raw["message"])
+            error.result = result
+            raise error
+        return result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, self._recipe
+
+    def __repr__(self) -> str:
+        return f"<frkc.Model {self.title!r}: {', '.join(self.field_names)} on {self.shape}>"
+
+
+def _require_mapping(value: Mapping[str, Any] | None, name: str) -> Mapping[str, Any]:
+    if value is None:
+        return {}
+    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
+        raise TypeError(f"{name} must be a dict whose keys are names")
+    return value
+
+
+def _settings(overrides: Mapping[str, Any]) -> list[str]:
+    for key, value in overrides.items():
+        if isinstance(value, np.ndarray) and value.ndim > 1:
+            raise TypeError(f"the override {key} is an array: give it in initial or helpers")
+    return [f"{key}={_toml.inline(value, key)}" for key, value in overrides.items()]
+
+
+def _changes(overrides: Overrides, initial: Arrays, helpers: Arrays) -> _Changes:
+    arrays = {**_require_mapping(initial, "initial"), **_require_mapping(helpers, "helpers")}
+    return (
+        _settings(_require_mapping(overrides, "overrides")),
+        {name: grid_array(array, name) for name, array in arrays.items()},
+    )
+
+
+def _check_roles(core: _core.Model, initial: Arrays, helpers: Arrays) -> None:
+    fields = core.field_names()
+    for name in initial or {}:
+        if name not in fields:
+            raise ModelError(f"{name} is a helper, so its array belongs in helpers, not initial")
+    for name in helpers or {}:
+        if name in fields:
+            raise ModelError(f"{name} is a field, so its array belongs in initial, not helpers")
+
+
+def _copy_tables(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _copy_tables(item) for key, item in value.items()}
+    return value
+
+
+def _take_arrays(tables: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The arrays of the fields and of the helpers. A zero holds the place of each."""
+
+    def section(name: str) -> dict[str, Any]:
+        found = tables.get(name)
+        return found if isinstance(found, dict) else {}
+
+    def take(table: Any, key: str, name: str, arrays: dict[str, Any]) -> None:
+        if isinstance(table, dict) and getattr(table.get(key), "ndim", 0) > 0:
+            arrays[name], table[key] = table[key], 0
+
+    initial: dict[str, Any] = {}
+    helpers: dict[str, Any] = {}
+    for name, field in section("fields").items():
+        take(field, "initial", name, initial)
+    for name, helper in section("helpers").items():
+        take(helper, "value", name, helpers)
+        take(section("helpers"), name, name, helpers)
+    return initial, helpers
+
+
+def _result(core: _core.Model, raw: dict[str, Any]) -> Result:
+    return Result(
+        title=core.title(),
+        t=raw["t"],
+        until_held=raw["until_held"],
+        times=raw["times"],
+        fields={name: frames.reshape(-1, *core.shape()) for name, frames in raw["fields"].items()},
+        coordinates=core.coordinates(),
+        probe_times=raw["probe_times"],
+        probes=raw["probes"],
+        statistics=Statistics(**raw["statistics"]),
+    )
