@@ -1,8 +1,8 @@
 """frkc.Nested4 against SciPy's own methods, on the Brusselator with one NumPy right-hand side.
 
 Each method tightens its tolerance until the largest error at the end is below 1e-5, and that last
-run counts. The reference is the engine's at a tolerance of 1e-11. BDF and Radau get the exact sparse
-Jacobian. LSODA is left out: it takes a dense or banded one, and a periodic grid has no narrow band.
+run counts. The reference is the engine's at a tolerance of 1e-11. BDF and Radau get the exact
+sparse Jacobian. LSODA is left out: it takes a dense or banded one, and this one has no narrow band.
 """
 
 import argparse
