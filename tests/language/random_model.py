@@ -40,7 +40,8 @@ class RandomModel:
         self.add_grid()
         self.fields = [Atom(name) for name in "uvw"[: self.random.randint(1, 3)]]
         self.state = {atom: self.array_file(f"fields.{atom.text}.initial") for atom in self.fields}
-        self.data = self.add_data()
+        self.data = Atom("k")
+        self.state[self.data] = self.array_file("helpers.k")
         self.rates = {atom: self.add_field(atom) for atom in self.fields}
         self.probe = self.pointwise(self.fields) * self.fields[0]
         for name in ("integral", "mean", "maximum"):
@@ -84,10 +85,6 @@ class RandomModel:
             inside.flat[0] = True
             grid.inside = self.array_file("grid.mask", inside)
             self.sides.append("mask")
-
-    def add_data(self):
-        values = self.array_file("helpers.k")
-        return Atom("k", ref.Formula("k", lambda cells: values))
 
     def leaf(self, atoms):
         axis = ref.coordinate(self.random.choice(self.grid.axes))
@@ -203,4 +200,4 @@ class RandomModel:
         """Over the run, by the midpoint rule."""
         first = self.slopes(self.state, START)
         middle = {atom: self.state[atom] + DURATION / 2 * first[atom] for atom in self.fields}
-        return self.slopes(middle, START + DURATION / 2)
+        return self.slopes(self.state | middle, START + DURATION / 2)
