@@ -111,7 +111,11 @@ class CsvArray final : public ArrayReader {
       if (rows_ % rows_per_bookmark == 0) bookmarks_.push_back(row_.place);
       const std::size_t first = std::min(first_column_, row_.first_filled());
       for (std::size_t i = first; i < row_.cells.size(); ++i) sheet_.inspect(row_, i);
-      if (first != first_column_ || row_.cells.size() != first + width_) {
+      if (first != first_column_) {
+        sheet_.file().fail(start_.line,
+                           fmt::format("column {} is empty, and needs a number", first + 1));
+      }
+      if (row_.cells.size() != first + width_) {
         sheet_.file().fail(
             row_.place.line,
             fmt::format("this row has {} values, and the first, on line {}, has {}",

@@ -21,12 +21,22 @@ std::string_view trimmed_cell(std::string_view text) {
   return text;
 }
 
-/// RFC 4180, within one line. A separator of ' ' stands for any run of spaces and tabs.
-void split_row(std::string_view line, char separator, Sheet::Row& row) {
-  const std::size_t start = line.find_first_not_of(' ');
-  row.comment = start != std::string_view::npos && (line[start] == '#' || line[start] == '%') &&
-                !line.substr(start).starts_with("#N/A");
-  if (row.comment) line.remove_prefix(start + 1);
+/// A spreadsheet's "#DIV/0!", "#N/A" or "####" is a cell, and its row must not vanish.
+bool starts_comment(std::string_view line) {
+  if (!line.starts_with('#')) return line.starts_with('%');
+  const std::string_view word = line.substr(0, line.find_first_of(",;|\t "));
+  const bool too_narrow = word.size() > 2 &&
+                          word.find_first_not_of('#') == std::string_view::npos &&
+                          word.size() < line.size() && line[word.size()] != ' ';
+  return !word.ends_with('!') && !word.ends_with('?') && word != "#N/A" && word != "#NV" &&
+         !too_narrow;
+}
+
+/// RFC 4180. A separator of ' ' stands for any run of spaces and tabs. False if a quote stays open.
+bool split_row(std::string_view line, char separator, Sheet::Row& row) {
+  line.remove_prefix(std::min(line.find_first_not_of(' '), line.size()));
+  row.comment = starts_comment(line);
+  if (row.comment) line.remove_prefix(1);
   row.cells.clear();
   std::string cell;
   const auto end_cell = [&] {
@@ -49,6 +59,7 @@ void split_row(std::string_view line, char separator, Sheet::Row& row) {
   }
   end_cell();
   while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+  return !quoted || row.comment;
 }
 
 /// How well a separator parts a line into numbers.
@@ -149,9 +160,23 @@ bool Sheet::next(Row& row) {
   do {
     row.place = place_;
     if (!next_line(line)) return false;
-    split_row(line, separator_, row);
+    if (!split_row(line, separator_, row)) join_quoted_lines(line, row);
   } while (row.cells.empty());
   return true;
+}
+
+/// A quoted cell may hold line breaks. A quote that stays open for long is a stray one.
+void Sheet::join_quoted_lines(const std::string& first, Row& row) {
+  constexpr int most_lines = 20;
+  const Place after_first = place_;
+  std::string joined = first;
+  std::string line;
+  for (int count = 0; count < most_lines && next_line(line); ++count) {
+    (joined += ' ') += line;
+    if (line.find('"') != std::string::npos && split_row(joined, separator_, row)) return;
+  }
+  place_ = after_first;
+  split_row(first, separator_, row);
 }
 
 bool Sheet::next_content(Row& row) {

@@ -53,6 +53,7 @@ class Sheet {
   };
 
   bool next_line(std::string& line);
+  void join_quoted_lines(const std::string& first, Row& row);
   int unit_at(std::uint64_t offset);
   void find_separator();
   [[noreturn]] void refuse_cell(const Row& row, std::size_t column) const;

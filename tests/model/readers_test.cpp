@@ -73,6 +73,7 @@ TEST(CsvArray, NamesWhatIsWrong) {
       {"7,8,9\n1,2,3\n4,5,6", "shape (3, 3)"},
       {"1,2,3\n4,5", ":2: this row has 2 values, and the first, on line 1, has 3"},
       {"1,2,3\n4,,6", ":2: column 2 is empty"},
+      {",2,3\n4,5,6", ":1: column 1 is empty"},
       {"1,2,x\n4,5,6", ":1: 'x' in column 3 is not a number"},
       {"1,5;2;3\n4.5;5;6", "decimal comma"},
       {"1,500\t2\t3\n4\t5\t6", "decimals or thousands"},
@@ -161,6 +162,8 @@ TEST(Table, ReadsWhatPeopleSave) {
       {"Time\t\xB0"
        "C\twind\r\n0\t20,5\t1\r\n60\t-3\t2\r\n",
        {"time", "\u00B0C"}},
+      {"\"time\n(s)\",note,T\n0,\"two\nlines\",20.5\n60,,-3", {"time (s)", "T"}},
+      {"########\n\"Roof\n0,20.5\n60,-3", {}},
       {"# a,b,c\n0,1,20.5\n60,1,-3", {"a", "c"}},
   };
   for (const auto& [text, columns] : rows) {
@@ -184,6 +187,8 @@ TEST(Table, NamesWhatIsWrong) {
        "no column is named 'celcius'; its headers are 'time', 'celsius'"},
       {"a,b,b\n0,1,2\n1,2,3", {"a", "b"}, "two columns are named 'b'"},
       {"t,T\n0,\n1,2\n2,3", {}, ":2: column 2 is empty"},
+      {"t,T\n#DIV/0!,1\n1,2\n2,3", {}, ":2: '#DIV/0!' in column 1 is not a number"},
+      {"0,1\n####,2\n2,3", {}, ":2: '####' in column 1"},
       {"0,1\n1,nan", {}, "finite"},
       {"0,1\n1,2\nTotal,3", {}, ":3: 'Total' in column 1 is not a number"},
       {"2024-01-01,1\n2024-01-02,2", {}, "dates"},

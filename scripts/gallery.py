@@ -1,0 +1,38 @@
+"""Redraws the pictures of docs/gallery.md: build/venv/bin/python scripts/gallery.py [FRKC]."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+ROOT = Path(__file__).resolve().parent.parent
+# The field and the frame to show.
+FRAMES = {
+    "battery-particle": ("c", 5),
+    "brusselator": ("v", 2),
+    "cahn-hilliard": ("c", -1),
+    "gray-scott": ("v", -1),
+    "laser-scan": ("T", -1),
+    "plume": ("c", -1),
+    "radiating-plate": ("T", -1),
+    "spiral-wave": ("u", -1),
+}
+
+
+def draw(program: Path, name: str, field: str, frame: int) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        model = ROOT / "examples" / "models" / f"{name}.toml"
+        subprocess.run([program, "run", model, "--out", folder, "--quiet"], check=True)
+        picture = Image.open(sorted(Path(folder).glob(f"frames/{field}_*.png"))[frame]).convert(
+            "RGB"
+        )
+        picture.thumbnail((900, 440))
+        picture.quantize(96).save(ROOT / "docs" / "gallery" / f"{name}.png", optimize=True)
+
+
+if __name__ == "__main__":
+    program = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "build" / "frkc"
+    for name, (field, frame) in FRAMES.items():
+        draw(program, name, field, frame)
