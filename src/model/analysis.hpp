@@ -18,9 +18,6 @@ namespace frkc::detail::model {
 /// The start, the times that `every` or `times` ask for, and the end: increasing, each once.
 [[nodiscard]] std::vector<double> output_times(const Model& model);
 
-/// Whether a wall varies with t between switches (Capabilities::stiff_forcing).
-[[nodiscard]] bool walls_depend_on_time(const Model& model);
-
 /// Whether the rates are A u + b, with A and b constant in time.
 [[nodiscard]] bool is_linear_autonomous(const Model& model);
 /// Whether the rates can be evaluated at complex states and times.

@@ -230,17 +230,6 @@ class Splitter {
 
 }  // namespace
 
-bool walls_depend_on_time(const Model& model) {
-  const Equations& equations = model.equations;
-  const std::unordered_set<Expression> drifting = drifting_nodes(equations);
-  for (const Boundary* boundary : boundaries_in_use(equations, rates_of(equations))) {
-    for (const Expression& wall : wall_expressions(*boundary)) {
-      if (drifting.contains(wall)) return true;
-    }
-  }
-  return false;
-}
-
 bool is_linear_autonomous(const Model& model) {
   return !linearity_obstacle(model.equations, rates_of(model.equations));
 }

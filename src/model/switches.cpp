@@ -22,6 +22,40 @@ bool is_comparison(const Expression& e) {
          is(e, Function::not_equal);
 }
 
+enum class Corners : std::uint8_t { all, prominent };
+
+/// The arguments at which a table bends. The prominent ones of a long table are enough for straight
+/// lines between them to follow it closely: they show its pulses, and do not dictate every step.
+std::vector<double> corners_of(const Table& table, Corners wanted) {
+  constexpr std::size_t rows_of_a_short_table = 1000;
+  const std::vector<double>& x = table.arguments;
+  const std::vector<double>& y = table.values;
+  const auto [lowest, highest] = std::minmax_element(y.begin(), y.end());
+  const bool thinned = wanted == Corners::prominent && x.size() > rows_of_a_short_table;
+  const double slack = (thinned ? 1e-2 : 1e-14) * (*highest - *lowest);
+  std::vector<double> corners;
+  if (y[0] != y[1]) corners.push_back(x.front());
+  // The slopes from the last corner that pass within the slack of every row since.
+  std::size_t corner = 0;
+  double least = -HUGE_VAL;
+  double most = HUGE_VAL;
+  for (std::size_t i = 1; i < x.size(); ++i) {
+    const auto slope = [&](double shift) {
+      return (y[i] + shift - y[corner]) / (x[i] - x[corner]);
+    };
+    if (slope(0) < least || slope(0) > most) {
+      corner = i - 1;
+      corners.push_back(x[corner]);
+      least = -HUGE_VAL;
+      most = HUGE_VAL;
+    }
+    least = std::max(least, slope(-slack));
+    most = std::min(most, slope(slack));
+  }
+  if (y.back() != y[y.size() - 2]) corners.push_back(x.back());
+  return corners;
+}
+
 /// Refuses, at the place of the switch, what would take too long or give too many times.
 struct SearchBudget {
   const Source& source;
@@ -52,13 +86,16 @@ struct SearchBudget {
 /// Finds the times at which the argument of one switch or corner passes one of its thresholds.
 class CrossingFinder {
  public:
-  CrossingFinder(const Model& model, const Expression& node, SearchBudget& budget)
+  CrossingFinder(const Model& model, const Expression& node, Corners corners, SearchBudget& budget)
       : argument_(argument_of(node), model.equations.tables),
         budget_(budget),
         run_length_(model.time.end - model.time.start) {
-    if (is(node, Function::floor) || is(node, Function::mod)) return;
-    thresholds_ = node->kind == Kind::table ? corners_of(model.equations.tables[node->index])
-                                            : std::vector{0.0};
+    if (node->kind == Kind::table) {
+      thresholds_ = corners_of(model.equations.tables[node->index], corners);
+      budget.spend(static_cast<double>(model.equations.tables[node->index].values.size()));
+    } else if (!is(node, Function::floor) && !is(node, Function::mod)) {
+      thresholds_ = std::vector{0.0};
+    }
   }
 
   /// The argument is smooth between the two times.
@@ -88,19 +125,6 @@ class CrossingFinder {
     if (node->operands.size() == 1) return node->operands[0];
     return make_function(is(node, Function::mod) ? Function::divide : Function::subtract,
                          node->operands);
-  }
-
-  static std::vector<double> corners_of(const Table& table) {
-    const std::vector<double>& x = table.arguments;
-    const std::vector<double>& y = table.values;
-    std::vector<double> corners;
-    double before = 0;
-    for (std::size_t i = 0; i < x.size(); ++i) {
-      const double after = i + 1 < x.size() ? (y[i + 1] - y[i]) / (x[i + 1] - x[i]) : 0;
-      if (std::abs(after - before) > 1e-12 * std::abs(before)) corners.push_back(x[i]);
-      before = after;
-    }
-    return corners;
   }
 
   /// The number of the last threshold at or below `value`.
@@ -231,9 +255,11 @@ class SwitchSearch {
     std::vector<double> times;
     for (const Expression& node : nodes) {
       if (!is_switch(node) && !is_corner(node)) continue;
-      const std::vector<double>& own = crossings_[node] = find_crossings(node);
-      if (is_switch(node) || exposed.contains(node))
-        times.insert(times.end(), own.begin(), own.end());
+      crossings_[node] = find_crossings(node, Corners::all);
+      if (!is_switch(node) && !exposed.contains(node)) continue;
+      const std::vector<double> own =
+          node->kind == Kind::table ? find_crossings(node, Corners::prominent) : crossings_[node];
+      times.insert(times.end(), own.begin(), own.end());
       budget_.check_count(static_cast<double>(times.size()));
     }
     return times;
@@ -241,7 +267,7 @@ class SwitchSearch {
 
  private:
   /// Those of the node's operands are known.
-  std::vector<double> find_crossings(const Expression& node) {
+  std::vector<double> find_crossings(const Expression& node, Corners corners) {
     constexpr double cost_of_a_visit = 20;
     budget_.position = node->position;
     std::vector<double> edges{model_.time.start, model_.time.end};
@@ -254,7 +280,7 @@ class SwitchSearch {
       budget_.check_count(static_cast<double>(edges.size()));
     });
     std::sort(edges.begin(), edges.end());
-    CrossingFinder finder(model_, node, budget_);
+    CrossingFinder finder(model_, node, corners, budget_);
     for (std::size_t i = 1; i < edges.size(); ++i) {
       if (edges[i - 1] < edges[i]) finder.search(edges[i - 1], edges[i]);
     }

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -61,6 +62,20 @@ TEST(Stops, IncludeTheCornersOfATableOfTime) {
   EXPECT_EQ(changed({table, "D=p(20.25)"}).parameters[0].value, 1);
 }
 
+TEST(Stops, OfALongTableAreItsProminentCorners) {
+  std::string rows;
+  for (int i = 0; i <= 10000; ++i) {
+    rows +=
+        std::to_string(i / 100.0) + "," + std::to_string(std::sin(i / 1e3) + (i == 7000)) + "\n";
+  }
+  const ScratchFile file("long.csv", rows);
+  const std::vector<double> times =
+      stop_times(changed({"tables.p.file=" + file.path, rate_is("p(t)")}));
+  EXPECT_LT(times.size(), 50U);
+  for (const double time : {69.99, 70.0, 70.01})
+    EXPECT_EQ(std::count(times.begin(), times.end(), time), 1);
+}
+
 TEST(Stops, TooManyAreRefused) {
   for (const char* rate : {"mod(t, 1e-9) < 1e-10", "floor(exp(t))", "sin(1e9*t) > 0"}) {
     expect_words(failure_of([&] { static_cast<void>(stop_times(changed({rate_is(rate)}))); }),
@@ -81,36 +96,34 @@ TEST(OutputTimes, HoldTheStartAndTheEndOnce) {
 TEST(Structure, DecidesWhichMethodsSuit) {
   constexpr struct {
     const char* change;
-    bool linear, analytic, splits, moving_walls;
+    bool linear, analytic, splits;
   } rows[] = {
-      {"fields.u.rate=(div(abs(x)*grad(u)) - v + 1)/(1 + y)", true, true, true, false},
-      {"fields.u.rate=if(x < 1, laplace(laplace(u)), v) - div([y, 1]*upwind(u))", true, true, true,
-       false},
-      {"fields.u.rate=laplace(u) + exp(u)*v + sin(t)", false, true, true, false},
-      {"fields.u.rate=laplace(u) + (abs(t - 1) < 2)*mod(t, 3)", false, true, true, false},
-      {"fields.u.rate=laplace(u) + abs(t - 1)", false, true, true, false},
-      {"fields.u.rate=laplace(u) + erf(t)", false, false, false, false},
-      {"fields.u.rate=laplace(u) + (x < t)", false, false, false, false},
-      {"fields.u.rate=laplace(u) + max(u, 0)", false, false, false, false},
-      {"fields.u.rate=laplace(laplace(abs(u)))", false, false, false, false},
-      {"fields.u.rate=laplace(u^2)", false, true, false, false},
-      {"fields.u.rate=t*laplace(u)", false, true, false, false},
-      {"fields.u.rate=div(v*grad(u))", false, true, false, false},
-      {"fields.u.rate=div([v, 0]*upwind(u))", false, false, false, false},
-      {"fields.u.boundary.x.flux=2*(u - 1)", true, true, true, false},
-      {"fields.u.boundary.x.flux=u^4", false, true, false, false},
-      {"fields.u.boundary.x={robin='u', equals=1}", false, true, false, false},
-      {"fields.u.boundary.x.value=sin(t)", false, true, false, true},
-      {"fields.u.boundary.x.value=t > 1", false, true, false, false},
-      {"fields.v.boundary.x.value=sin(t)", true, true, true, false},
+      {"fields.u.rate=(div(abs(x)*grad(u)) - v + 1)/(1 + y)", true, true, true},
+      {"fields.u.rate=if(x < 1, laplace(laplace(u)), v) - div([y, 1]*upwind(u))", true, true, true},
+      {"fields.u.rate=laplace(u) + exp(u)*v + sin(t)", false, true, true},
+      {"fields.u.rate=laplace(u) + (abs(t - 1) < 2)*mod(t, 3)", false, true, true},
+      {"fields.u.rate=laplace(u) + abs(t - 1)", false, true, true},
+      {"fields.u.rate=laplace(u) + erf(t)", false, false, false},
+      {"fields.u.rate=laplace(u) + (x < t)", false, false, false},
+      {"fields.u.rate=laplace(u) + max(u, 0)", false, false, false},
+      {"fields.u.rate=laplace(laplace(abs(u)))", false, false, false},
+      {"fields.u.rate=laplace(u^2)", false, true, false},
+      {"fields.u.rate=t*laplace(u)", false, true, false},
+      {"fields.u.rate=div(v*grad(u))", false, true, false},
+      {"fields.u.rate=div([v, 0]*upwind(u))", false, false, false},
+      {"fields.u.boundary.x.flux=2*(u - 1)", true, true, true},
+      {"fields.u.boundary.x.flux=u^4", false, true, false},
+      {"fields.u.boundary.x={robin='u', equals=1}", false, true, false},
+      {"fields.u.boundary.x.value=sin(t)", false, true, false},
+      {"fields.u.boundary.x.value=t > 1", false, true, false},
+      {"fields.v.boundary.x.value=sin(t)", true, true, true},
   };
   for (const auto& row : rows) {
     const Model model = changed({row.change});
     const bool splits =
         failure_of([&] { static_cast<void>(split(model, "frkc4s")); }) == "no failure";
-    EXPECT_EQ((std::array{is_linear_autonomous(model), is_analytic(model), splits,
-                          walls_depend_on_time(model)}),
-              (std::array{row.linear, row.analytic, row.splits, row.moving_walls}))
+    EXPECT_EQ((std::array{is_linear_autonomous(model), is_analytic(model), splits}),
+              (std::array{row.linear, row.analytic, row.splits}))
         << row.change;
   }
 }
