@@ -12,11 +12,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 
-from . import costs
+from . import costs, races
 from .setting import ROOT, Failure, Setting, Unavailable, log
 from .table import Row, markdown
 
 GROUPS: dict[str, Callable[[Setting], Iterator[Row]]] = {
+    "brusselator": races.brusselator,
+    "accuracy": races.accuracy,
+    "fisher": races.fisher,
+    "conduction": races.conduction,
+    "combustion": races.combustion,
+    "cahn-hilliard": races.cahn_hilliard,
+    "line": races.line,
     "cost": costs.cost,
     "cost-large": costs.cost_large,
     "cost-3d": costs.cost_3d,

@@ -38,7 +38,7 @@ class Model:
         return Model(
             name,
             "".join(axis for axis in "xyz" if axis in text["grid"]),
-            max(8, (cells or x["cells"]) // setting.shrink),
+            max(16, (cells or x["cells"]) // setting.shrink),
             x.get("periodic", False),
             tuple(text["fields"]),
             text["time"]["end"],

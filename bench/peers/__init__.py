@@ -1,0 +1,1 @@
+"""The solvers that frkc is compared with."""

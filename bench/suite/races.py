@@ -1,0 +1,185 @@
+"""The rows that compare solvers at equal error."""
+
+import json
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+
+from . import references
+from .plots import work_precision
+from .program import Model, compile_kernels
+from .setting import Failure, Setting, duration
+from .solvers import (
+    BDF,
+    CALLBACK,
+    CVODE,
+    CVODE_BAND,
+    ENGINE,
+    FUSED,
+    LSODA,
+    PY_PDE,
+    RKC,
+    RKL,
+    TWO_THREADS,
+    Solver,
+)
+from .sweep import Sweep, error_of
+from .table import Row, Target, at_least, at_most
+
+# The likely winner comes first, since it sets the time allowed to the rest.
+SUNDIALS = (RKC, RKL, CVODE)
+PEERS = (*SUNDIALS, PY_PDE, BDF)
+LINE_PEERS = (CVODE_BAND, LSODA, BDF, RKC)
+
+# A peer's run is stopped at this multiple of the best peer's time, but never in its first second.
+BEHIND = 1.5
+# Until a peer has finished, it is this multiple of frkc's time, which is far past every target.
+FAR_BEHIND = 100
+
+
+@dataclass
+class Race:
+    """All solvers on one problem."""
+
+    title: str
+    ours: list[Sweep]
+    peers: list[Sweep]
+    trust: str
+
+    def best(self, among: Sequence[Solver] | None = None) -> Sweep | None:
+        done = [it for it in self.peers if it.below and (among is None or it.solver in among)]
+        return min(done, key=lambda it: it.seconds, default=None)
+
+    def enter(self, solver: Solver) -> None:
+        engine, best = self.ours[0], self.best()
+        limit = max(1, BEHIND * best.seconds if best else FAR_BEHIND * engine.seconds)
+        tolerance = solver.first_tolerance
+        if solver is RKL and (rkc := self.best([RKC])):
+            tolerance = rkc.nearest.tolerance
+        self.peers.append(Sweep(solver, engine.problem, engine.reference))
+        self.peers[-1].search_as_peer(tolerance, limit)
+
+    def repeat(self, finalists: list[Sweep]) -> None:
+        jobs = [partial(it.run, it.nearest.tolerance) for it in finalists]
+        self.ours[0].problem.setting.interleave(jobs, long=max(it.seconds for it in finalists) > 3)
+
+    def save(self) -> None:
+        problem, sweeps = self.ours[0].problem, self.ours + self.peers
+        folder = problem.setting.out / "work-precision"
+        folder.mkdir(exist_ok=True)
+        stem = f"{problem.model.name}-{problem.model.cells}"
+        work_precision(folder / f"{stem}.png", self.title, sweeps)
+        runs = {it.solver.name: [asdict(point) for point in it.points] for it in sweeps}
+        (folder / f"{stem}.json").write_text(json.dumps(runs, indent=1))
+
+    def against_best_peer(self, target: Target | None) -> Row:
+        what, best = f"{self.title}: speed over the best peer", self.best()
+        sweeps = [self.ours[0], *sorted(self.peers, key=lambda it: it.seconds)]
+        detail = "; ".join([*(it.summary() for it in sweeps), self.trust])
+        if any(it.ending.startswith("skipped") for it in self.peers if it.solver in SUNDIALS):
+            target = None  # beating the weaker peers alone meets nothing
+        return Row(what, best.seconds / self.ours[0].seconds if best else None, target, detail)
+
+
+def start_race(
+    setting: Setting, name: str, model: Model, ours: Sequence[Solver], peers: Sequence[Solver]
+) -> Race:
+    problem, reference, trust = references.load(setting, model)
+    compile_kernels(setting, model)
+    sweeps = [Sweep(solver, problem, reference) for solver in ours]
+    for sweep in sweeps:
+        sweep.search(sweep.solver.first_tolerance)
+        if not sweep.below:
+            raise Failure(sweep.summary())
+    if model.unknowns < 1e6:
+        for tolerance in (1e-3, 1e-8):  # for the plot
+            sweeps[0].run(tolerance)
+    race = Race(f"{name} {model.size}", sweeps, [], trust)
+    for peer in peers:
+        race.enter(peer)
+    return race
+
+
+def against_peers(
+    setting: Setting,
+    name: str,
+    model: Model,
+    peers: Sequence[Solver] = PEERS,
+    target: float | None = 5,
+) -> Iterator[Row]:
+    race = start_race(setting, name, model, [ENGINE], peers)
+    race.repeat([*race.ours, *filter(None, [race.best()])])
+    race.save()
+    yield race.against_best_peer(at_least(target) if target else None)
+
+
+def speed_row(what: str, ours: Sweep, other: Sweep | None, target: Target | None) -> Row:
+    if other is None:
+        return Row(what, None, target, "no SUNDIALS method finished")
+    detail = f"{duration(ours.seconds)} against {other.summary()}"
+    return Row(what, other.seconds / ours.seconds, target, detail)
+
+
+def with_fused_update(sweep: Sweep | None) -> Sweep | None:
+    """It takes the same steps, so only the run that gives the cost of an evaluation is new."""
+    if sweep is None:
+        return None
+    name = sweep.solver.name
+    solver = replace(sweep.solver, name=f"{name}, fused", solve=FUSED[name])
+    others = [it for it in sweep.points if it.tolerance != sweep.nearest.tolerance]
+    fused = replace(sweep, solver=solver, points=others)
+    fused.run(sweep.nearest.tolerance)
+    return fused
+
+
+def brusselator(setting: Setting) -> Iterator[Row]:
+    """the Brusselator on one thread, on two and through a callback, against the peers"""
+    ours = [ENGINE, CALLBACK, TWO_THREADS][: 1 + min(2, len(os.sched_getaffinity(0)))]
+    race = start_race(setting, "Brusselator", Model.load("brusselator", setting), ours, PEERS)
+    engine, callback, *threaded = race.ours
+    best = race.best(SUNDIALS)
+    race.repeat([*race.ours, *filter(None, [best])])
+    race.save()
+    title = race.title
+    yield speed_row(f"{title}: speed over SUNDIALS", engine, best, at_least(12))
+    for sweep in threaded:
+        yield speed_row(f"{title}: speed of two threads over one", sweep, engine, at_least(1.8))
+    yield speed_row(f"{title}, C++ callback: speed over SUNDIALS", callback, best, at_least(2.5))
+    yield race.against_best_peer(None)
+    fused = with_fused_update(race.best([RKC, RKL]))
+    yield speed_row(f"{title}: speed over SUNDIALS with a hand-fused vector", engine, fused, None)
+
+
+def accuracy(setting: Setting) -> Iterator[Row]:
+    """the Brusselator's error and evaluations at a tolerance of 1e-7"""
+    problem, reference, trust = references.load(setting, Model.load("brusselator", setting))
+    solution = ENGINE.solve(problem, 1e-7, None)
+    what = f"Brusselator {problem.model.size}, tolerance 1e-7"
+    yield Row(f"{what}: error", error_of(solution.fields, reference), at_most(3e-7), trust)
+    yield Row(f"{what}: evaluations", solution.evaluations, at_most(15000))
+
+
+def fisher(setting: Setting) -> Iterator[Row]:
+    """the 3-D model against the peers, to t = 0.25"""
+    return against_peers(setting, "Fisher-KPP", replace(Model.load("fisher", setting), end=0.25))
+
+
+def conduction(setting: Setting) -> Iterator[Row]:
+    """nonlinear conduction against the peers"""
+    return against_peers(setting, "Conduction", Model.load("conduction", setting))
+
+
+def combustion(setting: Setting) -> Iterator[Row]:
+    """a reaction with exp against the peers"""
+    return against_peers(setting, "Combustion", Model.load("combustion", setting))
+
+
+def cahn_hilliard(setting: Setting) -> Iterator[Row]:
+    """Cahn-Hilliard against the peers"""
+    return against_peers(setting, "Cahn-Hilliard", Model.load("cahn-hilliard", setting))
+
+
+def line(setting: Setting) -> Iterator[Row]:
+    """the 1-D model against implicit peers"""
+    return against_peers(setting, "1-D Brusselator", Model.load("line", setting), LINE_PEERS, None)
