@@ -1,4 +1,4 @@
-"""Reference solutions: frkc at a tight tolerance, checked by a solver that shares no code with it."""
+"""Reference solutions: frkc at a tight tolerance, checked by an independent solver."""
 
 import hashlib
 from dataclasses import replace
