@@ -26,6 +26,7 @@ class Run:
 def run(launch: list[str], cells: int, end: float, scratch: Path, cache: str) -> Run:
     """The Brusselator with the default outputs, on one thread for each rank."""
     words = [*launch, "run", str(MODEL), "--out", str(scratch / "out"), "--threads", "1", "--quiet"]
+    words += ["--backend", "compiled"]
     changes = [f"grid.x.cells={cells}", f"grid.y.cells={cells}", f"end={end}", f"every={end}"]
     for change in [*changes, "output.formats=['npy', 'png']"]:
         words += ["--set", change]

@@ -1,6 +1,8 @@
 #include "cli/console.hpp"
 
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <cmath>
@@ -20,6 +22,12 @@ std::string printable(std::string_view text) {
     }
   }
   return safe;
+}
+
+void fill_closed_streams() {
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0) return;
+  }
 }
 
 void print_note(std::string_view text) { std::fputs((printable(text) + '\n').c_str(), stderr); }

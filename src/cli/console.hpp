@@ -10,6 +10,10 @@ namespace frkc::detail::cli {
 /// command a terminal.
 [[nodiscard]] std::string printable(std::string_view text);
 
+/// Opens /dev/null for each standard stream that is closed. A file of results would otherwise take
+/// its number, and receive what is printed.
+void fill_closed_streams();
+
 /// A line on standard error. It is no failure if nobody reads it.
 void print_note(std::string_view text);
 void print_warning(std::string_view text);

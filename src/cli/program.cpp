@@ -138,6 +138,7 @@ int tell_of_failure(const std::exception& error, Communicator& world) {
 }  // namespace
 
 int run_program(const std::vector<std::string>& arguments, const JoinRanks& join_ranks) {
+  fill_closed_streams();
   const std::unique_ptr<Communicator> world = join_if_launched(join_ranks);
   if (world == nullptr) {
     print_error(

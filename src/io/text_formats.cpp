@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <clocale>
+#include <cmath>
 #include <cwctype>
 #include <map>
 
@@ -104,7 +105,10 @@ std::string csv_header(const std::vector<std::string>& names) {
 }
 
 std::string csv_row(std::span<const double> values) {
-  return fmt::format("{}\n", fmt::join(values, ","));
+  std::string line;
+  for (const double value : values) line += std::isnan(value) ? "nan," : fmt::format("{},", value);
+  line.back() = '\n';
+  return line;
 }
 
 std::vector<std::string> file_stems(const std::vector<std::string>& fields) {

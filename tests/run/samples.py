@@ -101,7 +101,7 @@ def start(model, out, *arguments, ranks=None, **options):
 def wait_for(path, process):
     deadline = time.monotonic() + 120
     while not path.exists():
-        assert process.poll() is None, process.communicate()
+        assert process.poll() is None or path.exists(), process.communicate()
         assert time.monotonic() < deadline
         time.sleep(0.002)
 

@@ -29,19 +29,18 @@ from run.samples import (
 @pytest.mark.parametrize("method", ["nested4", "rkc2"])
 def test_killed_at_random_moments_gives_the_same_bits(tmp_path, method):
     arguments = "--method", method, "--set", "end=20", "--set", ALL_FORMATS
-    began = time.monotonic()
     alone = run(tmp_path, PATTERN, *arguments, out="alone").out
-    duration = time.monotonic() - began
-
     out = tmp_path / "out"
     chance = random.Random(1)
-    often = "--set", f"checkpoint_seconds={duration / 100}"
+    often = "--set", "checkpoint_seconds=0.002"
     resumed_from = set()
-    for _ in range(25):
+    # A frame that is there already gets the run killed as it starts or tidies up.
+    for frame in sorted(chance.choices(range(38), k=25)):
         with start(tmp_path / "model.toml", out, *arguments, *often, "--resume") as process:
-            said = process.stderr.readline()  # it has read its checkpoint, if any
-            time.sleep(chance.uniform(0, duration / 8))
+            wait_for(out / f"frames/v_{frame:04}.npy", process)
+            time.sleep(chance.uniform(0, 0.03))
             process.kill()
+            said = process.communicate()[1]
         assert process.returncode in (0, -signal.SIGKILL), said
         resumed_from.add(said)
     run(tmp_path, PATTERN, *arguments, "--resume")

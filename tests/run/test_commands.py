@@ -7,7 +7,16 @@ import resource
 
 import pytest
 from program import ROOT, frkc, report
-from run.samples import PATTERN, VERSION, ramp_model, run, start, write_model
+from run.samples import (
+    PATTERN,
+    VERSION,
+    assert_same_results,
+    contents,
+    ramp_model,
+    run,
+    start,
+    write_model,
+)
 
 
 def test_version_says_what_was_built_in():
@@ -100,6 +109,13 @@ def test_a_short_piped_run_prints_its_summary_alone(tmp_path):
     assert not re.search("[\r\x1b]", done.stdout + done.stderr)
     done = run(tmp_path, ramp_model(1), "--quiet")
     assert done.stdout + done.stderr == ""
+
+
+def test_closed_streams_harm_no_file(tmp_path):
+    clean = run(tmp_path, ramp_model(1), out="clean").out
+    done = run(tmp_path, ramp_model(1), "--resume", preexec_fn=lambda: os.closerange(1, 3))
+    assert contents(done.out)["frkc-files.txt"] == contents(clean)["frkc-files.txt"]
+    assert_same_results(done.out, clean)
 
 
 def test_a_terminal_gets_a_bar(tmp_path):

@@ -98,6 +98,19 @@ def test_picture_has_x_to_the_right_and_y_upward(tmp_path):
     assert (high_x - low_x) / (low_y - high_y) == pytest.approx((18 / 7) / (8 / 5), rel=0.03)
 
 
+def test_picture_of_a_volume_shows_its_three_mid_planes(tmp_path):
+    def hot_pixels(where):
+        done = run(tmp_path, ramp_model(3), "--set", f"fields.u.initial={where}")
+        left_of_bar = pixels(done.out / "frames/u_0000.png")[:, :-80]
+        return (left_of_bar == HIGHEST).all(axis=2).sum()
+
+    # The axes are 320, 213 and 106 pixels long, and hold 7, 5 and 4 cells.
+    x, y, z = 320 / 7, 213 / 5, 106 / 4
+    in_middle = "abs(x - 1.5) < 0.1 and abs(y) < 0.1 and 2.5 < z < 2.75"
+    assert hot_pixels(in_middle) == pytest.approx(x * y + x * z + y * z, rel=0.05)
+    assert hot_pixels("x < 0.3 and abs(y) < 0.1 and z < 2.25") == pytest.approx(x * z, rel=0.05)
+
+
 def test_line_plot_keeps_a_spike_of_one_cell(tmp_path):
     text = ramp_model(1).replace('"1*x"', '"abs(x - 1.00001) < 1e-5"')
     image = pixels(run(tmp_path, text, "--set", "grid.x.cells=150000").out / "frames/u_0000.png")
@@ -145,6 +158,11 @@ def test_only_the_chosen_formats_are_written(tmp_path):
 def test_a_format_that_is_off_says_so(tmp_path):
     done = run(tmp_path, ramp_model(1), "--set", "output.formats=['netcdf']", status=2)
     assert "built without NetCDF" in done.stderr
+
+
+def test_a_probe_with_no_value_is_nan(tmp_path):
+    out = run(tmp_path, ramp_model(1), "--set", "probes.root=sqrt(0.9 - mean(c))").out
+    assert (out / "probes.csv").read_text().endswith("\n1,nan\n")
 
 
 def test_report_tells_what_ran(tmp_path):

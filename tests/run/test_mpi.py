@@ -2,11 +2,12 @@
 
 import os
 import signal
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from program import CASES, assert_case_passes, frkc, report
+from program import CASES, assert_case_passes, command, frkc, report
 from run.samples import (
     ALL_FORMATS,
     PATTERN,
@@ -111,6 +112,18 @@ def test_a_failure_gives_one_message(tmp_path, arguments, status, named):
     done = run(tmp_path, ramp_model(1), *arguments, ranks=3, status=status, cwd=tmp_path)
     assert done.stderr.count("frkc: ") == 1
     assert named in done.stderr
+
+
+def test_a_rank_that_runs_out_of_memory_ends_all(tmp_path):
+    # Its arrays would just fit under the limit, but not with the program and MPI beside them.
+    size = "--set", "grid.x.cells=5000", "--set", "grid.y.cells=1000", "--method", "nested4"
+    arguments = "run", write_model(tmp_path, ramp_model(2)), "--out", tmp_path / "out", *size
+    limited = "sh", "-c", 'ulimit -v 360000 && exec "$@"', "sh", *command(*arguments)
+    words = [*command(*arguments, ranks=1), ":", "-n", "1", *limited]
+    done = subprocess.run(words, capture_output=True, text=True, timeout=120)
+    assert done.returncode != 0
+    assert done.stderr.count("frkc: ") == 1
+    assert "memory" in done.stderr
 
 
 def test_a_signal_to_one_rank_stops_all(tmp_path):
