@@ -39,7 +39,7 @@ sanitize:
 	@$(CONFIGURE) -B build/sanitize -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS="-Og -g1" \
 	  -DFRKC_SANITIZE=ON -DFRKC_TESTS=ON -DFRKC_MODEL=OFF
 	@cmake --build build/sanitize -j $(JOBS) --target integrate_tests
-	@build/sanitize/tests/integrate/integrate_tests --gtest_brief=1 --gtest_filter='-*Thousands*/frkc*'
+	@ctest --test-dir build/sanitize/tests/integrate -j $(JOBS) --output-on-failure -E 'Thousands.*frkc'
 
 lint:
 	@scripts/require.sh build test lint

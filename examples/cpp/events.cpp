@@ -4,7 +4,7 @@
 #include <frkc/frkc.hpp>
 #include <iostream>
 
-int main() {
+int main() try {
   using State = std::span<const double>;
   const auto f = [](double t, State y, std::span<double> dy) {
     if (y[0] < 0) return frkc::Reply::retry;
@@ -27,4 +27,7 @@ int main() {
   if (result.status == frkc::Status::event) std::cout << "375 K at t = " << result.time << '\n';
 
   return std::abs(result.time - (1 + std::log(4.0))) < 1e-6 ? 0 : 1;
+} catch (const std::exception& misuse) {
+  std::cerr << misuse.what() << '\n';
+  return 1;
 }

@@ -5,7 +5,7 @@
 #include <numbers>
 #include <vector>
 
-int main() {
+int main() try {
   const int n = 999;
   const double dx = 1.0 / (n + 1);
   const auto heat = [=](double /*t*/, std::span<const double> u, std::span<double> du) {
@@ -25,4 +25,7 @@ int main() {
 
   const double exact = std::exp(-0.1 * std::numbers::pi * std::numbers::pi);
   return std::abs(u[n / 2] - exact) < 1e-6 ? 0 : 1;
+} catch (const std::exception& misuse) {
+  std::cerr << misuse.what() << '\n';
+  return 1;
 }

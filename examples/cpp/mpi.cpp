@@ -8,7 +8,7 @@
 #include <numeric>
 #include <vector>
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
   MPI_Init(&argc, &argv);
   int rank = 0;
   int ranks = 1;
@@ -49,4 +49,7 @@ int main(int argc, char** argv) {
   MPI_Finalize();
   const double rate = std::pow(2 * std::sin(std::numbers::pi * dx / 2) / dx, 2);
   return std::abs(result.time - std::log(2.0) / rate) < 1e-6 ? 0 : 1;
+} catch (const std::exception& misuse) {
+  std::cerr << misuse.what() << '\n';
+  return 1;
 }

@@ -2,9 +2,10 @@
 #include <cmath>
 #include <complex>
 #include <frkc/frkc.hpp>
+#include <iostream>
 #include <vector>
 
-int main() {
+int main() try {
   const auto decay = [](auto /*t*/, auto y, auto dy) { dy[0] = -y[0]; };
   const auto square = [](auto /*t*/, auto y, auto dy) { dy[0] = -y[0] * y[0]; };
 
@@ -25,4 +26,7 @@ int main() {
                      std::abs(static_cast<double>(5 * quadruple[0] - 4)) < 1e-17 &&
                      std::abs(parts[0] - 1 / (2 * std::exp(1.0) - 1)) < 1e-9;
   return right ? 0 : 1;
+} catch (const std::exception& misuse) {
+  std::cerr << misuse.what() << '\n';
+  return 1;
 }

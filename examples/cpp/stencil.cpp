@@ -5,7 +5,7 @@
 #include <numbers>
 #include <vector>
 
-int main() {
+int main() try {
   constexpr int n = 200;
   constexpr double h = 1.0 / n;
   const frkc::StencilAxis cold_ends{.cells = n, .low = {0.0}, .high = {0.0}};
@@ -24,4 +24,7 @@ int main() {
   const double exact = std::pow(mode(n / 2), 2) * std::exp(-decay * 0.05);
   std::cout << "centre " << u[n / 2 * n + n / 2] << ", exact " << exact << '\n';
   return result && std::abs(u[n / 2 * n + n / 2] - exact) < 1e-7 ? 0 : 1;
+} catch (const std::exception& misuse) {
+  std::cerr << misuse.what() << '\n';
+  return 1;
 }

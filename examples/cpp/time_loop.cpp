@@ -49,10 +49,13 @@ double mean_after_splitting(const std::vector<double>& initial) {
 
 }  // namespace
 
-int main() {
+int main() try {
   std::vector<double> initial(cells);
   for (int i = 0; i < cells; ++i) initial[i] = 2 * (i + 0.5) / cells;
   const double dosed = mean_after_doses(initial);
   const double split = mean_after_splitting(initial);
   return std::abs(dosed - 2.5) < 1e-9 && std::abs(split - std::exp(-1.0)) < 1e-9 ? 0 : 1;
+} catch (const std::exception& misuse) {
+  std::cerr << misuse.what() << '\n';
+  return 1;
 }

@@ -258,8 +258,10 @@ std::unique_ptr<ArrayExecutor<Scalar>> make_callback_executor(System<Scalar> sys
                                                                std::move(reduce));
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
 #define FRKC_INSTANTIATE(Scalar) \
   template std::unique_ptr<ArrayExecutor<Scalar>> make_callback_executor(System<Scalar>, Reduce);
+// NOLINTEND(bugprone-macro-parentheses)
 FRKC_INSTANTIATE(float)
 FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE)
 #undef FRKC_INSTANTIATE

@@ -177,8 +177,10 @@ std::unique_ptr<Method<Real>> make_factorized(const Options& options,
   return std::make_unique<Factorized<Real>>(options, *name);
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
 #define FRKC_INSTANTIATE_FACTORIZED(Real) \
   template std::unique_ptr<Method<Real>> make_factorized(const Options&, const Capabilities&);
+// NOLINTEND(bugprone-macro-parentheses)
 FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE_FACTORIZED)
 
 }  // namespace frkc::detail::integrate

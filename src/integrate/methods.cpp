@@ -30,8 +30,10 @@ std::unique_ptr<Method<Real>> make_method(const Options& options,
                               "and so on, frkc2s, frkc4s or frkc6s");
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
 #define FRKC_INSTANTIATE(Real) \
   template std::unique_ptr<Method<Real>> make_method<Real>(const Options&, const Capabilities&);
+// NOLINTEND(bugprone-macro-parentheses)
 FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE)
 #undef FRKC_INSTANTIATE
 
