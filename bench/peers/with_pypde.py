@@ -8,6 +8,7 @@ the classical Runge-Kutta method at its own longest step costs less.
 import math
 from typing import Any
 
+import numpy as np
 import pde
 
 from .task import Array, Task
@@ -39,6 +40,17 @@ def equations(model: str, n: int) -> tuple[Any, Any]:
     raise SystemExit(f"no model is named {model}")
 
 
+def flat(state: Any) -> Array:
+    """py-pde has x first, and the suite has it last."""
+    return np.ravel([values.T for values in state.data.reshape(-1, *state.grid.shape)])
+
+
+def check_euler_step(task: Task, stepped: Array, step: float) -> None:
+    """A run that is stopped leaves no error to show that it had the right equations."""
+    if not np.allclose(stepped, task.state + step * task.rate(0, task.state), 0, 1e-12):
+        raise SystemExit("py-pde's equations are not those of the model")
+
+
 def main() -> None:
     task = Task()
     pde.config["backend.numba.multithreading"] = "never"
@@ -49,18 +61,19 @@ def main() -> None:
     stiffness = task.end * task.spectral_radius() / MARGIN
     euler_steps = math.ceil(stiffness / 2 * max(1, LOOSEST / task.tolerance))
     classical_steps = math.ceil(stiffness / 2.785)
-    task.evaluations = min(euler_steps, 4 * classical_steps)
-    if task.evaluations == euler_steps:
-        solver, step = pde.EulerSolver, task.end / euler_steps
-    else:
-        solver, step = pde.RungeKuttaSolver, task.end / classical_steps
+    euler = euler_steps <= 4 * classical_steps
+    solver = pde.EulerSolver if euler else pde.RungeKuttaSolver
+    step = task.end / (euler_steps if euler else classical_steps)
     advance = solver(equation, backend="numba", adaptive=False).make_stepper(state, step)
-    advance(state.copy(), 0, step)
+    trial = state.copy()
+    advance(trial, 0.0, step)
+    if euler:
+        check_euler_step(task, flat(trial), step)
+    task.evaluations = min(euler_steps, 4 * classical_steps)
 
     def solve() -> Array:
-        advance(state, 0, task.end)
-        final: Array = state.data.reshape(-1, *grid.shape).T.transpose(-1, *range(grid.dim))
-        return final
+        advance(state, 0.0, task.end)
+        return flat(state)
 
     task.perform(solve)
 

@@ -13,7 +13,8 @@ def sparsity(model: str, cells: int) -> Any:
     offsets = [-1, 0, 1]
     if model in ("brusselator", "cahn-hilliard"):
         offsets += [1 - cells, cells - 1]
-    star = along = sparse.diags([1.0] * len(offsets), offsets, (cells, cells))
+    along = sparse.diags([1.0] * len(offsets), offsets, (cells, cells))
+    star: Any = along
     both_fields = np.ones((2, 2))
     if model == "line":
         return sparse.kron(along, sparse.eye(2)) + sparse.kron(sparse.eye(cells), both_fields)
@@ -26,14 +27,18 @@ def sparsity(model: str, cells: int) -> Any:
 
 def main() -> None:
     task = Task()
-    options: dict[str, Any] = {"rtol": task.tolerance, "atol": task.tolerance}
+    options: dict[str, Any] = {
+        "method": task.method,
+        "rtol": task.tolerance,
+        "atol": task.tolerance,
+    }
     if task.method == "LSODA":
         options |= {"lband": 2, "uband": 2}
     else:
         options["jac_sparsity"] = sparse.csc_matrix(sparsity(task.model, task.cells))
 
     def solve() -> Array:
-        result = solve_ivp(task.rate, (0, task.end), task.state, task.method, [task.end], **options)
+        result = solve_ivp(task.rate, (0, task.end), task.state, t_eval=[task.end], **options)
         if not result.success:
             raise SystemExit(result.message)
         return np.ravel(result.y)

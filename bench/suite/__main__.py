@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 
-from . import costs, races
+from . import costs, library, races
 from .setting import ROOT, Failure, Setting, Unavailable, log
 from .table import Row, markdown
 
@@ -33,6 +33,8 @@ GROUPS: dict[str, Callable[[Setting], Iterator[Row]]] = {
     "fibres": costs.fibres,
     "ranks": costs.ranks,
     "start": costs.start,
+    "callback": library.callback,
+    "schemes": library.schemes,
 }
 
 

@@ -22,7 +22,7 @@ def independent_solution(problem: Problem) -> Array:
         return fourier.exact(model.cells, model.end).reshape(problem.initial.shape)
     solver = CVODE_BAND if len(model.axes) == 1 else CVODE
     # The 3-D model is costly, and short enough to need less.
-    return solver.solve(problem, 1e-7 if len(model.axes) == 3 else 1e-9, None).fields
+    return solver.solve(problem, 2e-8 if len(model.axes) == 3 else 1e-10, None).fields
 
 
 def compute(setting: Setting, model: Model) -> dict[str, Array]:

@@ -1,0 +1,30 @@
+"""Rows from the library's own benchmarks, which print fuller tables when run alone."""
+
+from collections.abc import Iterator
+
+from .program import output_of
+from .setting import Setting
+from .table import Row, at_most
+
+
+def callback(setting: Setting) -> Iterator[Row]:
+    """what the library adds to a plain callback"""
+    cells = max(16, 400 // setting.shrink)
+    for line in output_of([setting.tool("library", "bench_callback"), cells]).splitlines()[2:]:
+        method, bare, _, outside, ratio, *_ = line.split()
+        yield Row(
+            f"Callback, {method}: time outside f over that of a bare f",
+            float(ratio),
+            at_most(1.2),
+            f"{outside} ns against {bare} ns",
+        )
+
+
+def schemes(setting: Setting) -> Iterator[Row]:
+    """the time to build a factorized scheme"""
+    lines = output_of([setting.tool("schemes", "bench_schemes")]).splitlines()[1:]
+    times = [(int(words[1]), float(words[2])) for words in map(str.split, lines)]
+    for wanted, target in [(400, at_most(0.2)), (4000, None)]:
+        slowest = max(seconds for stages, seconds in times if abs(stages - wanted) < 10)
+        what = f"Building a scheme of {wanted} stages: seconds"
+        yield Row(what, slowest, target, "the slowest of orders 2, 4 and 6")
