@@ -1,6 +1,7 @@
 #pragma once
 
 #include <exception>
+#include <new>
 #include <string>
 
 #include "kernels/engine.hpp"
@@ -14,6 +15,8 @@ void on_all_or_none(Communicator& world, Task task) {
   std::string cause;
   try {
     task();
+  } catch (const std::bad_alloc&) {
+    cause = "a rank is out of memory; use fewer cells, or more machines";
   } catch (const std::exception& error) {
     cause = error.what();
   }
