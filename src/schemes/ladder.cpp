@@ -42,9 +42,10 @@ Ladder::Ladder(int order, const SchemeOptions& options, int fixed_segments)
   // Building a scheme checks the arguments.
   const bool stable = scheme(fixed() ? fixed_segments : 1).stable();
   rungs_ = all_rungs(Scheme::max_stages / order);
-  if (!stable && !scheme(settled_segments).stable()) {
-    throw std::invalid_argument("gamma is too large to be stable at order " +
-                                std::to_string(order) + ": leave it out, or keep it below " +
+  if (options.gamma && !(fixed() && stable) && !scheme(settled_segments).stable()) {
+    throw std::invalid_argument("gamma = " + std::to_string(*options.gamma) +
+                                " is unstable at order " + std::to_string(order) +
+                                ": leave it out, or keep it a little below " +
                                 std::to_string(largest_gamma(order, settled_segments)));
   }
 }

@@ -10,8 +10,7 @@ namespace frkc::detail::schemes {
 class Ladder {
  public:
   /// `fixed_segments` is 0, or a count that the caller chose and that need not be a rung. Throws
-  /// std::invalid_argument for an argument out of range, and for a gamma that no count makes
-  /// stable.
+  /// std::invalid_argument for an argument out of range, and for a gamma that is unstable.
   Ladder(int order, const SchemeOptions& options, int fixed_segments);
 
   [[nodiscard]] bool fixed() const { return fixed_segments_ != 0; }

@@ -11,8 +11,8 @@ using Precise = std::array<std::complex<double>, 3>;
 template <class Real>
 std::complex<Real> rounded(const Precise& number) {
   std::complex<Real> sum;
-  for (auto part = number.rbegin(); part != number.rend(); ++part) {
-    sum += std::complex<Real>(Real(part->real()), Real(part->imag()));
+  for (const std::complex<double> part : number) {
+    sum += std::complex<Real>(Real(part.real()), Real(part.imag()));
   }
   return sum;
 }

@@ -275,6 +275,7 @@ TEST(Factorized, MisuseIsRefusedByName) {
   EXPECT_THAT(refusal({.method = "frkc2", .segments = 12001}), HasSubstr("from 1 to 12000"));
   EXPECT_THAT(refusal({.method = "frkc2", .damping = 0.6}), HasSubstr("from 0 to 0.5"));
   EXPECT_THAT(refusal({.method = "frkc2", .gamma = 1.5}), HasSubstr("below 0.999"));
+  EXPECT_THAT(refusal({.method = "frkc6s", .gamma = 0.05}), HasSubstr("unstable"));
 }
 
 }  // namespace
