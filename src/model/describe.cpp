@@ -10,7 +10,7 @@ namespace {
 
 std::string describe_numbers(const std::vector<double>& numbers) {
   constexpr std::size_t most_shown = 8;
-  const std::string text = fmt::format("{}", fmt::join(numbers, ", "));
+  std::string text = fmt::format("{}", fmt::join(numbers, ", "));
   if (numbers.size() <= most_shown) return text;
   return fmt::format("{} numbers, #{:016x}", numbers.size(), fingerprint(text));
 }

@@ -234,24 +234,31 @@ class CrossingFinder {
   std::vector<double> times_;
 };
 
+/// The nodes whose corners reach the equations: a comparison hides those inside it.
+std::unordered_set<Expression> outside_step_switches(const Equations& equations,
+                                                     std::vector<Expression> pending) {
+  std::unordered_set<Expression> found;
+  while (!pending.empty()) {
+    const Expression e = std::move(pending.back());
+    pending.pop_back();
+    if (!holds(e, Kind::time) || is_step_switch(e) || !found.insert(e).second) continue;
+    const std::vector<Expression> parts =
+        e->kind == Kind::array ? parts_of(equations.arrays[e->index]) : e->operands;
+    pending.insert(pending.end(), parts.begin(), parts.end());
+  }
+  return found;
+}
+
 class SwitchSearch {
  public:
   explicit SwitchSearch(const Model& model) : model_(model), budget_{model.source, {}} {}
 
   std::vector<double> all_times() {
     const std::vector<Expression> roots = evolution_expressions(model_.equations);
-    // A corner inside a comparison does not reach the equations.
-    std::unordered_set<Expression> exposed(roots.begin(), roots.end());
+    const std::unordered_set<Expression> exposed = outside_step_switches(model_.equations, roots);
     std::vector<Expression> nodes;
-    visit(
-        roots, [&](const Expression& e) { nodes.push_back(e); }, &model_.equations);
-    for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
-      if (!holds(*node, Kind::time) || is_step_switch(*node) || !exposed.contains(*node)) continue;
-      const std::vector<Expression> parts = (*node)->kind == Kind::array
-                                                ? parts_of(model_.equations.arrays[(*node)->index])
-                                                : (*node)->operands;
-      exposed.insert(parts.begin(), parts.end());
-    }
+    const auto collect = [&](const Expression& e) { nodes.push_back(e); };
+    visit(roots, collect, &model_.equations);
     std::vector<double> times;
     for (const Expression& node : nodes) {
       if (!is_switch(node) && !is_corner(node)) continue;

@@ -12,7 +12,9 @@ def coarse(*cells):
 
 @pytest.mark.parametrize("name", sorted(EXAMPLES))
 def test_example_starts_with_no_warning_and_is_in_the_gallery(run, name):
-    result = run(EXAMPLES[name], "--set", "end=1e-3")
+    # The plume needs its whole grid to keep its Peclet number down.
+    axes = 0 if name == "plume" else EXAMPLES[name].count("cells =")
+    result = run(EXAMPLES[name], "--set", "end=1e-3", *coarse(*[24] * axes))
     assert result.messages == ""
     assert np.isfinite(list(result.probes[-1])).all()
     assert f"(gallery/{name}.png)" in (ROOT / "docs" / "gallery.md").read_text()

@@ -33,8 +33,7 @@ std::string bytes_of(std::initializer_list<T> values) {
 TEST(CsvArray, ReadsWhatPeopleSave) {
   for (const char* text : {
            "1.5,-2,3\n4,5,6000\n",
-           "\xEF\xBB\xBF"
-           "1.5, -2, 3\r\n4, 5, 6e3\r\n\r\n",
+           "\uFEFF1.5, -2, 3\r\n4, 5, 6e3\r\n\r\n",
            "1.5;-2;3;\r4;5;6000;",
            "1,5;-2;3\n4;5;6.000\n;;\n",
            "1,5\t\u22122\t3\n4\t5\t6\u202F000",
