@@ -22,9 +22,7 @@ def callback(setting: Setting) -> Iterator[Row]:
 
 def schemes(setting: Setting) -> Iterator[Row]:
     """the time to build a factorized scheme"""
-    lines = output_of([setting.tool("schemes", "bench_schemes")]).splitlines()[1:]
-    times = [(int(words[1]), float(words[2])) for words in map(str.split, lines)]
-    for wanted, target in [(400, at_most(0.2)), (4000, None)]:
-        slowest = max(seconds for stages, seconds in times if abs(stages - wanted) < 10)
-        what = f"Building a scheme of {wanted} stages: seconds"
-        yield Row(what, slowest, target, "the slowest of orders 2, 4 and 6")
+    lines = output_of([setting.tool("schemes", "bench_schemes"), 400]).splitlines()[1:]
+    slowest = max(float(line.split()[2]) for line in lines)
+    what = "Building a scheme of 400 stages: seconds"
+    yield Row(what, slowest, at_most(0.2), "the slowest of orders 2, 4 and 6")

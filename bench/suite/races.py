@@ -139,7 +139,8 @@ def brusselator(setting: Setting) -> Iterator[Row]:
     race = start_race(setting, "Brusselator", Model.load("brusselator", setting), ours, PEERS)
     engine, callback, *threaded = race.ours
     best = race.best(SUNDIALS)
-    race.repeat([*race.ours, *filter(None, [best])])
+    fused = with_fused_update(race.best([RKC, RKL]))
+    race.repeat([*race.ours, *filter(None, [best, fused])])
     race.save()
     title = race.title
     yield speed_row(f"{title}: speed over SUNDIALS", engine, best, at_least(12))
@@ -147,7 +148,6 @@ def brusselator(setting: Setting) -> Iterator[Row]:
         yield speed_row(f"{title}: speed of two threads over one", sweep, engine, at_least(1.8))
     yield speed_row(f"{title}, C++ callback: speed over SUNDIALS", callback, best, at_least(2.5))
     yield race.against_best_peer(None)
-    fused = with_fused_update(race.best([RKC, RKL]))
     yield speed_row(f"{title}: speed over SUNDIALS with a hand-fused vector", engine, fused, None)
 
 
