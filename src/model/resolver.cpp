@@ -215,8 +215,7 @@ void Resolver::refuse_name(const std::string& name, Position position) const {
   if (name == "r" && draft_.grid().geometry != Geometry::cartesian) {
     draft_.fail(position, unknown + ": the radius is the first axis", "x");
   }
-  if (name == "e")
-    draft_.fail(position, unknown + " (for e^a, write exp(a))", nearest_name(name, value_names()));
+  if (name == "e" && !definitions_.contains("E")) draft_.fail(position, unknown, "exp(1)");
   const auto all = builtins();
   if (std::any_of(all.begin(), all.end(), [&](const Builtin& b) { return b.name == name; })) {
     draft_.fail(position, unknown + ": a function takes its arguments in brackets", name + "(...)");

@@ -34,7 +34,8 @@ def test_rates_and_probes_match_the_reference(seed, tmp_path):
     )
 
 
-@pytest.mark.parametrize("seed", range(COUNT))
+# Seed 204 has a mask, and a mixed derivative of a function of x and t alone.
+@pytest.mark.parametrize("seed", sorted({*range(COUNT), 204}))
 def test_back_ends_tilings_and_threads_agree(seed, tmp_path):
     model = RandomModel(1000 + seed, tmp_path, plain=False)
     program = PROGRAM.parent / "tests" / "language" / "compare_engines"
