@@ -1,7 +1,7 @@
 """frkc.Nested4 against SciPy's own methods, on the Brusselator with one NumPy right-hand side.
 
 Each method tightens its tolerance until the largest error at the end is below 1e-5, and that last
-run counts. The reference is the engine's at a tolerance of 1e-11. BDF and Radau get the exact
+run counts. The reference is the engine's at a tolerance of 1e-9. BDF and Radau get the exact
 sparse Jacobian. LSODA is left out: it takes a dense or banded one, and this one has no narrow band.
 """
 
@@ -9,6 +9,7 @@ import argparse
 import math
 import time
 from dataclasses import dataclass
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,7 @@ class Brusselator:
         self.model = frkc.Model.from_file(MODEL, {"grid.x.cells": cells, "grid.y.cells": cells})
         self.diffusion = self.model.parameters["D"] * cells**2
         self.a, self.b = self.model.parameters["A"], self.model.parameters["B"]
-        exact = self.model.run(tol=1e-11)
+        exact = self.model.run(tol=1e-9, threads=1)
         self.end = exact.t
         self.initial, self.reference = (self.state(exact, frame) for frame in (0, -1))
         ring = sparse.diags_array(
@@ -46,6 +47,11 @@ class Brusselator:
 
     def error(self, state: Vector) -> float:
         return float(abs(state - self.reference).max())
+
+    def too_loose(self, tolerance: float) -> bool:
+        """For Nested4. The engine runs the same method, and tells sooner."""
+        result = self.model.run(method="nested4", tol=tolerance, threads=1)
+        return self.error(self.state(result, -1)) > TARGET
 
     def rate(self, y: Vector) -> Vector:
         u = y.reshape(2, self.cells, self.cells)
@@ -83,11 +89,15 @@ class Run:
 
 
 def attempt(problem: Brusselator, method: Any, tolerance: float, limit: float) -> Run:
-    """In processor time: all these methods use one core."""
     run = Run(tolerance)
+    wall, processor = time.perf_counter(), time.process_time()
+
+    def seconds() -> float:
+        """Other programs add to the wall time, and BLAS's threads to the processor time."""
+        return min(time.perf_counter() - wall, time.process_time() - processor)
 
     def rate(t: float, y: Vector) -> Vector:
-        if time.process_time() - start > limit:
+        if seconds() > limit:
             raise TimeoutError
         run.evaluations += 1
         run.reached = t
@@ -96,13 +106,12 @@ def attempt(problem: Brusselator, method: Any, tolerance: float, limit: float) -
     options: dict[str, Any] = {"rtol": tolerance, "atol": tolerance, "t_eval": [problem.end]}
     if method in IMPLICIT:
         options["jac"] = problem.jacobian
-    start = time.process_time()
     try:
         solution = solve_ivp(rate, (0, problem.end), problem.initial, method, **options)
         run.error = problem.error(np.ravel(solution.y)) if solution.success else math.inf
     except TimeoutError:
         pass
-    run.seconds = time.process_time() - start
+    run.seconds = seconds()
     return run
 
 
@@ -141,10 +150,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     problem = Brusselator(arguments.cells)
-    # The engine runs the same method, so it can skip the tolerances that are too loose.
-    errors = [problem.error(problem.state(problem.model.run(tol=t), -1)) for t in TOLERANCES]
-    promising = [t for t, error in zip(TOLERANCES, errors, strict=True) if error <= TARGET]
-    ours = race(problem, frkc.Nested4, promising, math.inf)
+    ours = race(problem, frkc.Nested4, list(dropwhile(problem.too_loose, TOLERANCES)), math.inf)
     print("| method | tolerance | evaluations | seconds | error | times Nested4's |")
     print("|---|---|---|---|---|---|")
     show("frkc.Nested4", ours, ours, problem.end)
