@@ -9,7 +9,7 @@ enable_language(C CXX)
 
 find_package(OpenMP QUIET COMPONENTS CXX)
 frkc_need(OpenMP_CXX_FOUND OpenMP libomp-dev llvm-openmp)
-find_package(Boost 1.74 QUIET)
+find_package(Boost 1.74 CONFIG QUIET)
 frkc_need(Boost_FOUND "Boost 1.74 or later" libboost-dev libboost-devel)
 
 # frkc_optional(NAME Debian-package conda-package package-arguments...): the setting FRKC_NAME is

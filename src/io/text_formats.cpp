@@ -1,6 +1,7 @@
 #include "io/text_formats.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <clocale>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "kernels/table_watch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

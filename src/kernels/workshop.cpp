@@ -1,7 +1,7 @@
 #include "kernels/workshop.hpp"
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

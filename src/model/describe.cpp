@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "model/analysis.hpp"
 #include "model/keys.hpp"

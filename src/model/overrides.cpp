@@ -1,5 +1,6 @@
 // KEY=VALUE settings, applied to a document before it is checked.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <optional>

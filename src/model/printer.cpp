@@ -1,6 +1,7 @@
 #include "model/printer.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/encoding.hpp"
 #include "model/builtins.hpp"

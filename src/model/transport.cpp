@@ -1,5 +1,6 @@
 // How fast a rate spreads and carries its own field, and the warnings that follow from that.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
