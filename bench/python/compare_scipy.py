@@ -149,6 +149,7 @@ def main() -> None:
     )
     arguments = parser.parse_args()
 
+    np.seterr(all="ignore")  # an explicit peer's rejected steps overflow
     problem = Brusselator(arguments.cells)
     ours = race(problem, frkc.Nested4, list(dropwhile(problem.too_loose, TOLERANCES)), math.inf)
     print("| method | tolerance | evaluations | seconds | error | times Nested4's |")

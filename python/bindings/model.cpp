@@ -92,13 +92,12 @@ py::dict run(const HeldModel& held, int threads, std::string backend, std::strin
       held.model, {threads, std::move(backend), std::move(out), resume, keep_frames}, progress));
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature.
 void translate(std::exception_ptr thrown) {
   const auto raise = [](const char* type, const std::exception& error) {
     py::set_error(py::module_::import("frkc._errors").attr(type), text_of(error.what()));
   };
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const ModelError& error) {
     raise("ModelError", error);
   } catch (const OutputError& error) {

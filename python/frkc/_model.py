@@ -32,12 +32,21 @@ class Model:
     A wrong model raises `ModelError`.
     """
 
-    def __init__(self, path: bytes, text: str | None, changes: _Changes) -> None:
-        self._recipe = (path, text, changes)
+    _recipe: tuple[bytes, str | None, _Changes]
+    _loaded: _core.Model
+
+    def __init__(self, *arguments: object) -> None:
+        raise TypeError("make a Model with Model.from_file, Model.from_string or Model.from_dict")
+
+    @classmethod
+    def _load(cls, path: bytes, text: str | None, changes: _Changes) -> "Model":
+        model = cls.__new__(cls)
+        model._recipe = (path, text, changes)
         if text is None:
-            self._core = _core.Model.from_file(path, *changes)
+            model._loaded = _core.Model.from_file(path, *changes)
         else:
-            self._core = _core.Model.from_string(text, path, *changes)
+            model._loaded = _core.Model.from_string(text, path, *changes)
+        return model
 
     @classmethod
     def from_file(
@@ -50,8 +59,8 @@ class Model:
     ) -> "Model":
         # Its arrays are read by each run, perhaps after a change of folder.
         absolute = os.path.join(os.getcwdb(), path_bytes(path, "path"))
-        model = cls(absolute, None, _changes(overrides, initial, helpers))
-        _check_roles(model._core, initial, helpers)
+        model = cls._load(absolute, None, _changes(overrides, initial, helpers))
+        _check_roles(model._loaded, initial, helpers)
         return model
 
     @classmethod
@@ -66,8 +75,8 @@ class Model:
         """From the text of a model file. Files that it names are relative to the current folder."""
         if not isinstance(text, str):
             raise TypeError(f"text is a {type(text).__name__}, but must be a str")
-        model = cls(b"model", text, _changes(overrides, initial, helpers))
-        _check_roles(model._core, initial, helpers)
+        model = cls._load(b"model", text, _changes(overrides, initial, helpers))
+        _check_roles(model._loaded, initial, helpers)
         return model
 
     @classmethod
@@ -91,25 +100,25 @@ class Model:
 
     @property
     def title(self) -> str:
-        return self._core.title()
+        return self._loaded.title()
 
     @property
     def field_names(self) -> tuple[str, ...]:
-        return tuple(self._core.field_names())
+        return tuple(self._loaded.field_names())
 
     @property
     def parameters(self) -> dict[str, float]:
-        return self._core.parameters()
+        return self._loaded.parameters()
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The cells along (z, y, x), (y, x) or (x,)."""
-        return tuple(self._core.shape())
+        return tuple(self._loaded.shape())
 
     @property
     def coordinates(self) -> dict[str, NDArray[np.float64]]:
         """The cell centres along each axis, in the order of `shape`."""
-        return self._core.coordinates()
+        return self._loaded.coordinates()
 
     def run(
         self,
@@ -139,7 +148,7 @@ class Model:
         settings, arrays = _changes(overrides, initial, helpers)
         flags = {"method": method, "rtol": tol, "atol": tol, "steps": steps}
         settings += _settings({f"solver.{k}": v for k, v in flags.items() if v is not None})
-        core = self._core.changed(settings, arrays) if settings or arrays else self._core
+        core = self._loaded.changed(settings, arrays) if settings or arrays else self._loaded
         _check_roles(core, initial, helpers)
         if threads is not None and whole_number(threads, "threads") < 1:
             raise ModelError(f"threads is {threads}, but must be at least 1")
@@ -160,7 +169,7 @@ class Model:
         return result
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Model, self._recipe
+        return self._load, self._recipe
 
     def __repr__(self) -> str:
         return f"<frkc.Model {self.title!r}: {', '.join(self.field_names)} on {self.shape}>"

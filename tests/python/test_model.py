@@ -55,6 +55,8 @@ def test_the_result_is_the_command_line_s_and_no_file_is_written(tmp_path, monke
 def test_a_model_describes_itself(decay):
     assert (decay.shape, decay.field_names, decay.parameters) == ((3, 4), ("u",), {"a": 1})
     assert list(decay.coordinates) == ["y", "x"]
+    with pytest.raises(TypeError, match="from_file"):
+        frkc.Model("model.toml")
     assert_allclose(decay.coordinates["y"], [1 / 3, 1, 5 / 3])
 
 
