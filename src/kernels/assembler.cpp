@@ -39,7 +39,7 @@ class Assembler {
     return !graph_[id].uniform() && graph_[id].op != Op::at && !storage_.holds(id);
   }
   [[nodiscard]] bool never(Id id) const {
-    return graph_[id].op == Op::edge && graph_[id].index > static_cast<int>(walls_);
+    return graph_[id].op == Op::edge && (graph_[id].index & ~static_cast<int>(walls_)) != 0;
   }
 
   int emit(Id id) {
@@ -163,8 +163,8 @@ class Assembler {
 AssembledPass assemble(const Graph& graph, const std::vector<Store>& stores,
                        const Storage& storage) {
   AssembledPass pass;
-  for (const sweep::Walls walls : {sweep::Walls::none, sweep::Walls::along_x, sweep::Walls::any}) {
-    Assembler assembler(graph, storage, pass, walls);
+  for (int walls = 0; walls < sweep::wall_kinds; ++walls) {
+    Assembler assembler(graph, storage, pass, sweep::Walls{walls});
     for (const Store& store : stores) assembler.store(store);
   }
   return pass;

@@ -50,7 +50,7 @@ std::shared_ptr<const sweep::FixedArray> FixedArrays::get(Id node, const Box& bo
   if (auto known = known_[node].lock()) {
     if (known->box.intersection(array->box) == array->box) return known;
   }
-  array->values.resize(size);
+  array->values.reserve(size);
   const Box cells = domain_.clipped(array->box);
   if (graph_[node].op == Op::data) {
     read(graph_[node].index, cells, *array);
@@ -86,8 +86,7 @@ void FixedArrays::read(int index, const Box& box, sweep::FixedArray& array) cons
       for (; cell[0] < box.end[0]; ++cell[0]) {
         source[0] = domain_.wrapped(0, cell[0]);
         const Box one{source, {source[0] + 1, source[1] + 1, source[2] + 1}};
-        if (!one.intersection(part).empty())
-          array.values[array.offset(cell)] = values[part.offset(source)];
+        if (!one.intersection(part).empty()) array.at(cell) = values[part.offset(source)];
       }
     });
   };
@@ -102,7 +101,7 @@ void FixedArrays::read(int index, const Box& box, sweep::FixedArray& array) cons
 void FixedArrays::generate(const Node& node, const Box& box, sweep::FixedArray& array) const {
   for_each_row(box, [&](Index cell) {
     for (; cell[0] < box.end[0]; ++cell[0]) {
-      double& value = array.values[array.offset(cell)];
+      double& value = array.at(cell);
       if (node.op == Op::cell_number) {
         value = double(domain_.wrapped(node.index, cell[node.index]));
       } else if (node.op == Op::uniform_random) {
@@ -142,14 +141,14 @@ void FixedArrays::compute(Id root, const Box& box, sweep::FixedArray& array) {
   uniforms.evaluate({}, numbers);
 
   const sweep::Span span{box.begin[0], box.end[0], sweep::Walls::any};
-  std::vector<double*> data(pass.rows.size());
+  constexpr std::int64_t only_plane = 0;
+  std::vector<sweep::Cursor> data(pass.rows.size(), {nullptr, &only_plane});
   for_each_row(box, [&](const Index& cell) {
     for (std::size_t i = 0; i < data.size(); ++i) {
       const sweep::RowReference& row = pass.rows[i];
       const sweep::FixedArray& from =
           row.source == sweep::Source::fixed ? *arrays[row.index] : array;
-      data[i] = const_cast<double*>(from.values.data()) +
-                from.offset({cell[0], cell[1] + row.dy, cell[2] + row.dz});
+      data[i].base = &from.at({cell[0], cell[1] + row.dy, cell[2] + row.dz});
     }
     interpret({data.data(), numbers.data(), &pass.code, &span, &span + 1, span.begin, span.begin,
                span.end});

@@ -31,7 +31,7 @@ enum class Op : std::uint8_t {
   table_slope,
   magnitude,  ///< abs, also of a complex number
   at,         ///< the operand at `offset`. It is computed once for each cell, and stored.
-  edge,  ///< the operand, a condition that is false in spans that meet fewer walls than `index`
+  edge,  ///< the operand, a condition that is false in spans that lack the sweep::Walls `index`
   /// While a cell is going, replaces its variables with their next values. The operands: whether
   /// the cell starts; whether it goes on; each variable's start; each variable's next value.
   loop,

@@ -63,13 +63,13 @@ class Interpreter {
       if (instruction.code == Code::uniform) {
         std::fill_n(cells(position), width_, row.uniforms[instruction.index]);
       } else if (instruction.code == Code::load_first) {
-        std::fill_n(cells(position), width_, *row.data[instruction.index]);
+        std::fill_n(cells(position), width_, *row.data(instruction.index));
       }
     }
     for (std::int64_t x = begin; x < end; x += width_) {
       count_ = std::min(width_, end - x);
       for (int position = 0; position < size; ++position) {
-        position = execute(code, program[position], position, row.data, x - row.origin);
+        position = execute(code, program[position], position, row, x - row.origin);
       }
     }
   }
@@ -82,7 +82,7 @@ class Interpreter {
 
   /// Returns the position after which to go on.
   int execute(const PassCode& code, const Instruction& instruction, int position,
-              double* const* rows, std::int64_t x) {
+              const sweep::Row& row, std::int64_t x) {
     const auto operand = [&](int i) {
       return values_[instruction.operands[i] < 0 ? position : instruction.operands[i]];
     };
@@ -90,8 +90,8 @@ class Interpreter {
     switch (instruction.code) {
       case Code::uniform:
       case Code::load_first: break;
-      case Code::load: values_[position] = rows[instruction.index] + x + instruction.dx; break;
-      case Code::store: std::copy_n(on.a, count_, rows[instruction.index] + x); break;
+      case Code::load: values_[position] = row.data(instruction.index) + x + instruction.dx; break;
+      case Code::store: std::copy_n(on.a, count_, row.data(instruction.index) + x); break;
       case Code::table:
       case Code::table_slope: {
         const auto look_up = instruction.code == Code::table ? table_value : table_slope;

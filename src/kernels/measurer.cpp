@@ -22,7 +22,7 @@ const Measurer::Probe& Measurer::translate(const model::Expression& expression) 
   Probe probe;
   probe.formula = discretisation.arithmetic(expression, [&](const model::Expression& leaf) {
     if (leaf->kind == model::Kind::at) {
-      probe.reductions.push_back(interpolation(*leaf));
+      probe.reductions.push_back(at_point(*leaf));
     } else {
       Value formula = discretisation.in_cell(leaf->operands.at(0));
       if (leaf->kind <= model::Kind::mean) formula = formula * discretisation.cell_volume();
@@ -33,17 +33,41 @@ const Measurer::Probe& Measurer::translate(const model::Expression& expression) 
   return probes_[expression] = std::move(probe);
 }
 
-/// From the cell that holds the point, and its neighbours on the point's side.
-Measurer::Reduction Measurer::interpolation(const model::Node& node) {
+/// A point on a face lies in the cells on both sides, and one of them may be outside the mask.
+Measurer::Reduction Measurer::at_point(const model::Node& node) {
   const model::Grid& grid = workshop_.equations.grid;
-  Box cell;
+  const double slack = workshop_.inside() ? 1e-9 : 0;
+  Box holders;
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    const model::Axis& along = grid.axes[axis];
+    const double place = (node.operands.at(1 + axis)->number - along.from) / along.spacing();
+    const auto cell = [&](double at) {
+      return static_cast<std::int64_t>(std::clamp(at, 0.0, double(along.cells - 1)));
+    };
+    holders.begin[axis] = cell(place - slack);
+    holders.end[axis] = cell(place + slack) + 1;
+  }
+  Reduction first = interpolation(node, holders.begin);
+  for (int corner = 1; corner < 8; ++corner) {
+    Index cell = holders.begin;
+    bool holds = true;
+    for (int axis = 0; axis < 3; ++axis) {
+      cell[axis] += corner >> axis & 1;
+      holds &= cell[axis] < holders.end[axis];
+    }
+    if (holds) first.otherwise.push_back(interpolation(node, cell));
+  }
+  return first;
+}
+
+/// From a cell that holds the point, and its neighbours on the point's side.
+Measurer::Reduction Measurer::interpolation(const model::Node& node, const Index& from) {
+  const model::Grid& grid = workshop_.equations.grid;
+  const Box cell{from, {from[0] + 1, from[1] + 1, from[2] + 1}};
   std::array<double, 3> distance{0, 0, 0};
   for (int axis = 0; axis < grid.dimensions; ++axis) {
     const model::Axis& along = grid.axes[axis];
     const double position = node.operands.at(1 + axis)->number;
-    cell.begin[axis] = static_cast<std::int64_t>(
-        std::clamp((position - along.from) / along.spacing(), 0.0, double(along.cells - 1)));
-    cell.end[axis] = cell.begin[axis] + 1;
     distance[axis] = (position - along.centre(cell.begin[axis])) / along.spacing();
   }
   Value sum{&workshop_.graph, workshop_.graph.constant(0)};
@@ -86,7 +110,10 @@ double Measurer::reduce(const Reduction& reduction, const Moment& moment) {
       return sum(reduction.formula, reduction.region, moment) / *volume_;
     default: {
       std::int64_t cells_inside = 0;
-      const double value = sum(reduction.formula, reduction.region, moment, &cells_inside);
+      double value = sum(reduction.formula, reduction.region, moment, &cells_inside);
+      for (const Reduction& other : reduction.otherwise) {
+        if (cells_inside == 0) value = sum(other.formula, other.region, moment, &cells_inside);
+      }
       return cells_inside > 0 ? value : std::nan("");
     }
   }

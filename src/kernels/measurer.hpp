@@ -33,6 +33,7 @@ class Measurer {
     model::Kind kind = model::Kind::integral;
     Value formula;
     Box region;
+    std::vector<Reduction> otherwise;  ///< for a point, in case the region is outside the mask
   };
   /// Arithmetic on reductions, which it reads as the parameters after those of a stage.
   struct Probe {
@@ -41,7 +42,8 @@ class Measurer {
   };
 
   const Probe& translate(const model::Expression& expression);
-  [[nodiscard]] Reduction interpolation(const model::Node& node);
+  [[nodiscard]] Reduction at_point(const model::Node& node);
+  [[nodiscard]] Reduction interpolation(const model::Node& node, const Index& from);
   [[nodiscard]] double sum(Value formula, const Box& region, const Moment& moment,
                            std::int64_t* cells = nullptr);
   [[nodiscard]] double reduce(const Reduction& reduction, const Moment& moment);

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <set>
 #include <string_view>
 
@@ -15,6 +16,7 @@ constexpr std::string_view preamble = R"(
 typedef long long I;
 typedef double V __attribute__((vector_size(8 * LANES)));
 typedef double Unaligned __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef I W __attribute__((vector_size(8 * LANES)));
 typedef decltype(V{} < V{}) M;
 struct Span { I begin, end, walls; };
 struct Host {
@@ -23,15 +25,20 @@ struct Host {
   double (*look_up[2])(const void*, double);
   const void* const* tables;
 };
+struct Cursor { double* base; const I* plane_offsets; I row_stride; };
 struct Row {
-  double* const* data;
+  const Cursor* cursors;
   const double* uniforms;
   const Host* host;
   const Span *first_span, *end_span;
-  I origin, begin, end;
+  I origin, begin, end, plane, row;
 };
 #define INLINE static inline __attribute__((always_inline))
 #define BY_LANE(value) V r; for (int i = 0; i < LANES; ++i) r[i] = value; return r;
+INLINE double* find(const Row& row, int number) {
+  const Cursor& cursor = row.cursors[number];
+  return cursor.base + cursor.plane_offsets[row.plane] + row.row * cursor.row_stride;
+}
 INLINE V all(double a) { return a - V{}; }
 INLINE V load(const double* p) { return *(const Unaligned*)p; }
 INLINE void store(double* p, V a) { *(Unaligned*)p = a; }
@@ -39,6 +46,13 @@ INLINE V truth(M holds) { return (V)(holds & (M)all(1)); }
 INLINE V abs(V a) { return (V)((M)a & ~(M)all(-0.0)); }
 INLINE bool any(M holds) { I r = 0; for (int i = 0; i < LANES; ++i) r |= holds[i]; return r; }
 #if LANES == 8
+template <int N> INLINE V window(V a, V b) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, N, N + 1, N + 2, N + 3, N + 4, N + 5, N + 6, N + 7);
+#else
+  return (V)__builtin_ia32_alignq512_mask((W)b, (W)a, N, W{}, 0xff);
+#endif
+}
 INLINE V fma(V a, V b, V c) { return __builtin_ia32_vfmaddpd512_mask(a, b, c, 0xff, 4); }
 INLINE V sqrt(V a) { V r; asm("vsqrtpd %1, %0" : "=v"(r) : "v"(a)); return r; }
 INLINE V floor(V a) { V r; asm("vrndscalepd $9, %1, %0" : "=v"(r) : "v"(a)); return r; }
@@ -55,6 +69,24 @@ INLINE V fma(V a, V b, V c) { return a * b + c; }
 #define sqrt(a) call(host, SQRT, a, a)
 #define floor(a) call(host, FLOOR, a, a)
 #endif
+// The C library's vector exp is a call, which stalls the loop around it. This one is inlined:
+// exp(x) = 2^n exp(r) with |r| <= ln(2)/2, where Taylor's series to r^13 is good to an ulp.
+INLINE V exp(V x) {
+  typedef unsigned long long Bits __attribute__((vector_size(8 * LANES)));
+  x = x < -746 ? all(-746) : x > 710 ? all(710) : x;
+  const V rounder = all(0x1.8p52 + 2046), biased = fma(x, all(1.4426950408889634), rounder);
+  const V n = biased - rounder;
+  const V r = fma(n, all(-1.9082149292705877e-10), fma(n, all(-0x1.62e42feep-1), x)), s = r * r;
+  V even = all(1 / 479001600.0), odd = all(1 / 6227020800.0);
+  even = fma(even, s, all(1 / 3628800.0)), odd = fma(odd, s, all(1 / 39916800.0));
+  even = fma(even, s, all(1 / 40320.0)), odd = fma(odd, s, all(1 / 362880.0));
+  even = fma(even, s, all(1 / 720.0)), odd = fma(odd, s, all(1 / 5040.0));
+  even = fma(even, s, all(1 / 24.0)), odd = fma(odd, s, all(1 / 120.0));
+  even = fma(even, s, all(1 / 2.0)), odd = fma(odd, s, all(1 / 6.0));
+  // 2^n as two factors, so that the product overflows and underflows where exp does.
+  const Bits both = (Bits)biased, half = both >> 1;
+  return (1 + fma(fma(odd, r, even), s, r)) * (V)(half << 52) * (V)((both - half) << 52);
+}
 static __attribute__((noinline)) V by_lane(const Host* host, int function, V a, V b) {
   BY_LANE(host->scalar(function, a[i], b[i], 0))
 }
@@ -97,6 +129,7 @@ std::string value_pattern(const Instruction& instruction) {
   switch (instruction.function) {
     case Function::negate: return "-{0}";
     case Function::sqrt: return "sqrt({0})";
+    case Function::exp: return "exp({0})";
     case Function::abs: return "abs({0})";
     case Function::sign: return "{0} != {0} ? {0} : truth({0} > 0) - truth({0} < 0)";
     case Function::floor: return "floor({0})";
@@ -144,26 +177,59 @@ std::string statement(const Program& program, int position) {
   return fmt::format("V v{} = {};", position, filled(value_pattern(instruction)));
 }
 
-std::string loop_over_span(const Program& program) {
-  std::string text = "      for (; x < end; x += LANES) {\n";
-  for (int position = 0; position < std::ssize(program); ++position) {
-    text += fmt::format("        {}\n", statement(program, position));
+/// Every unaligned 512-bit load straddles two cache lines. So a row that is read along x keeps
+/// three whole vectors in registers, and shuffles its neighbours out of them.
+std::set<int> sliding_rows(const Program& program, int lanes) {
+  constexpr std::size_t registers_to_spare = 6;
+  std::set<int> rows;
+  for (const Instruction& instruction : program) {
+    const bool along_x = instruction.code == Code::load && instruction.dx != 0;
+    if (lanes == 8 && along_x && rows.size() < registers_to_spare) rows.insert(instruction.index);
   }
+  return rows;
+}
+
+std::string slid_load(const Instruction& load, int position) {
+  if (load.dx == 0) return fmt::format("V v{} = here{};", position, load.index);
+  return fmt::format(fmt::runtime(load.dx < 0 ? "V v{0} = window<LANES + {2}>(behind{1}, here{1});"
+                                              : "V v{0} = window<{2}>(here{1}, ahead{1});"),
+                     position, load.index, load.dx);
+}
+
+std::string loop_over_span(const Program& program, int lanes, bool common) {
+  constexpr std::size_t longest_unrolled = 64;
+  const std::set<int> sliding = sliding_rows(program, lanes);
+  std::string text = "      if (x >= end) continue;\n";
+  const auto for_sliding = [&](std::string_view pattern) {
+    for (const int row : sliding) text += fmt::format(fmt::runtime(pattern), row);
+  };
+  for_sliding("      V behind{0} = load(p{0} + x - LANES), here{0} = load(p{0} + x);\n");
+  if (common && program.size() <= longest_unrolled) text += "#pragma GCC unroll 4\n";
+  text += "      for (; x < end; x += LANES) {\n";
+  for_sliding("        V ahead{0} = load(p{0} + x + LANES);\n");
+  for (int position = 0; position < std::ssize(program); ++position) {
+    const Instruction& instruction = program[position];
+    const bool slid = instruction.code == Code::load && sliding.contains(instruction.index) &&
+                      std::abs(instruction.dx) < lanes;
+    text += fmt::format("        {}\n",
+                        slid ? slid_load(instruction, position) : statement(program, position));
+  }
+  for_sliding("        behind{0} = here{0}, here{0} = ahead{0};\n");
   return text + "      }\n";
 }
 
-std::string pass_source(const PassCode& pass, std::size_t number) {
+std::string pass_source(const PassCode& pass, std::size_t number, int lanes) {
   std::set<int> rows;
   std::set<int> uniforms;
   for (const Instruction& instruction : pass.programs.back()) {
     const Code code = instruction.code;
     if (code == Code::uniform) uniforms.insert(instruction.index);
-    if (code == Code::load || code == Code::load_first || code == Code::store) {
+    if (code >= Code::load && code <= Code::store) {
       rows.insert(instruction.index);
     }
   }
   std::string text = fmt::format("extern \"C\" void frkc_pass_{}(const Row& row) {{\n", number);
-  for (const int row : rows) text += fmt::format("  double* const p{0} = row.data[{0}];\n", row);
+  for (const int row : rows) text += fmt::format("  double* const p{0} = find(row, {0});\n", row);
   for (const int index : uniforms) {
     text += fmt::format("  const V u{0} = all(row.uniforms[{0}]);\n", index);
   }
@@ -172,11 +238,15 @@ std::string pass_source(const PassCode& pass, std::size_t number) {
     I x = (span->begin > row.begin ? span->begin : row.begin) - row.origin;
     const I end = (span->end < row.end ? span->end : row.end) - row.origin;
 )";
-  for (int walls = 0; walls < sweep::wall_kinds; ++walls) {
-    const bool last = walls + 1 == sweep::wall_kinds;
-    if (!last && pass.programs[walls] == pass.programs[walls + 1]) continue;
-    text += last ? "    {\n" : fmt::format("    if (span->walls <= {}) {{\n", walls);
-    text += loop_over_span(pass.programs[walls]) + (last ? "    }\n" : "    } else\n");
+  const auto& programs = pass.programs;
+  for (const Program& program : programs) {
+    if (&*std::find(programs.begin(), programs.end(), program) != &program) continue;
+    unsigned served = 0;
+    for (int walls = 0; walls < sweep::wall_kinds; ++walls) {
+      served |= unsigned{programs[walls] == program} << walls;
+    }
+    text += fmt::format("    if ({} >> span->walls & 1) {{\n{}      continue;\n    }}\n", served,
+                        loop_over_span(program, lanes, (served & 1) != 0));
   }
   return text + "  }\n}\n";
 }
@@ -188,7 +258,8 @@ std::string generate_source(const std::vector<PassCode>& passes, int lanes) {
       fmt::format("#define LANES {}\n#define FUNCTIONS {}\n#define SQRT {}\n#define FLOOR {}\n{}",
                   lanes, HostFunctions::count, static_cast<int>(Function::sqrt),
                   static_cast<int>(Function::floor), preamble);
-  for (std::size_t pass = 0; pass < passes.size(); ++pass) text += pass_source(passes[pass], pass);
+  for (std::size_t pass = 0; pass < passes.size(); ++pass)
+    text += pass_source(passes[pass], pass, lanes);
   return text;
 }
 
@@ -199,9 +270,9 @@ HostFunctions host_functions(int lanes) {
   if (!library) return host;
   using enum Function;
   const std::pair<Function, const char*> names[] = {
-      {sin, "sin"},   {cos, "cos"},     {tan, "tan"},   {asin, "asin"}, {acos, "acos"},
-      {atan, "atan"}, {sinh, "sinh"},   {cosh, "cosh"}, {tanh, "tanh"}, {exp, "exp"},
-      {log, "log"},   {log10, "log10"}, {erf, "erf"},   {power, "pow"}, {atan2, "atan2"}};
+      {sin, "sin"},     {cos, "cos"},   {tan, "tan"},   {asin, "asin"},  {acos, "acos"},
+      {atan, "atan"},   {sinh, "sinh"}, {cosh, "cosh"}, {tanh, "tanh"},  {log, "log"},
+      {log10, "log10"}, {erf, "erf"},   {power, "pow"}, {atan2, "atan2"}};
   // Names by the x86-64 vector function ABI. Its 512-bit forms check the CPU for themselves.
   const char instruction_set = lanes == 8 ? 'e' : lanes == 4 ? 'd' : 'b';
   for (const auto& [function, name] : names) {

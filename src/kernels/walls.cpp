@@ -81,7 +81,7 @@ Value Discretisation::is_wall(const Side& side) {
     const auto inside_at = [this](const Offset& offset) {
       return inside_->with(graph_.at(inside_->id, offset));
     };
-    return edge(less(inside_at(step(side.axis, side.sign)), inside_at({})), sweep::Walls::any);
+    return edge(less(inside_at(step(side.axis, side.sign)), inside_at({})), sweep::Walls::mask);
   }
   const Value cell{&graph_, graph_.leaf(Op::cell_number, side.axis)};
   const double last = side.sign < 0 ? 0 : double(grid_.axes[side.axis].cells - 1);

@@ -26,10 +26,12 @@ sweep::Domain split_grid(const model::Grid& grid, Communicator* world) {
   }
 }
 
-Box in_whole_vectors(Box box) {
+/// What passes over a box can read. Along x they read whole vectors.
+Box with_margin(Box box, Index margin) {
   box.begin[0] = sweep::round_down(box.begin[0], sweep::max_lanes);
   box.end[0] = sweep::round_up(box.end[0], sweep::max_lanes);
-  return box;
+  margin[0] = sweep::round_up(margin[0], sweep::max_lanes);
+  return sweep::grown(box, margin);
 }
 
 }  // namespace
@@ -41,7 +43,6 @@ Workshop::Workshop(const model::Equations& model_equations, EngineOptions engine
       graph(equations.grid.dimensions),
       discretisation(graph, equations),
       fixed_arrays(graph, domain, equations.tables, options.read_data) {
-  if (options.threads == 0) options.threads = sweep::default_threads(domain.world->ranks_on_node());
   on_all_or_none(*domain.world, [this] { inside_ = mask_around(domain.block); });
   if (options.backend == Backend::interpreted) return;
   try_compiler([this] { compiler_.emplace(sweep::lanes()); });
@@ -54,7 +55,7 @@ std::shared_ptr<const sweep::FixedArray> Workshop::mask_around(const Box& box) {
   const std::optional<Value> inside = discretisation.inside();
   if (!inside) return nullptr;
   const Index one{1, domain.dimensions > 1, domain.dimensions > 2};
-  return fixed_arrays.get(inside->id, sweep::grown(in_whole_vectors(box), one));
+  return fixed_arrays.get(inside->id, with_margin(box, one));
 }
 
 void Workshop::try_compiler(const std::function<void()>& task) {
@@ -123,8 +124,8 @@ std::unique_ptr<BuiltKernel> Workshop::build(const std::vector<Value>& outputs, 
     if (inside_) inside_ = mask_around(around);
     built->plan.coverage = sweep::Coverage::of_vectors(domain, around, inside_.get());
     for (std::size_t i = 0; i < kernel.fixed.size(); ++i) {
-      kernel.fixed[i] = fixed_arrays.get(
-          scheduled.fixed[i], sweep::grown(in_whole_vectors(around), scheduled.fixed_reach[i]));
+      kernel.fixed[i] =
+          fixed_arrays.get(scheduled.fixed[i], with_margin(around, scheduled.fixed_reach[i]));
     }
   });
   return built;

@@ -77,6 +77,17 @@ bool Blend::reads(const double* array) const {
   return is_it(base) || is_it(origin) || std::any_of(terms.begin(), terms.begin() + count, is_it);
 }
 
+void Blend::list_arrays(std::vector<const double*>& arrays) const {
+  const auto add = [&](const Operand& operand) {
+    if (operand.array && std::find(arrays.begin(), arrays.end(), operand.array) == arrays.end()) {
+      arrays.push_back(operand.array);
+    }
+  };
+  add(base);
+  add(origin);
+  std::for_each(terms.begin(), terms.begin() + count, add);
+}
+
 bool Blend::zero() const {
   return base.zero() && origin.zero() &&
          std::all_of(terms.begin(), terms.end(), [](const Operand& term) { return term.zero(); });

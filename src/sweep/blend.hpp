@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <frkc/executor.hpp>
+#include <vector>
 
 namespace frkc::detail::sweep {
 
@@ -53,6 +54,8 @@ struct Blend {
 
   [[nodiscard]] bool reads(const double* array) const;
   [[nodiscard]] bool zero() const;
+  /// Adds the arrays that it reads, unless they are there.
+  void list_arrays(std::vector<const double*>& arrays) const;
   /// The piece may be of any length, and `target` may be the same piece of an operand.
   void write(const Piece& piece, double* target) const;
 };

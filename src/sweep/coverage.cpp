@@ -11,7 +11,7 @@ std::int64_t count_inside(const FixedArray& inside, const Box& box) {
   std::int64_t count = 0;
   for (std::int64_t z = box.begin[2]; z < box.end[2]; ++z) {
     for (std::int64_t y = box.begin[1]; y < box.end[1]; ++y) {
-      const double* row = &inside.values[inside.offset({box.begin[0], y, z})];
+      const double* row = &inside.at({box.begin[0], y, z});
       for (std::int64_t x = 0; x < box.extent(0); ++x) count += row[x * inside.stride[0]] != 0;
     }
   }
@@ -52,7 +52,9 @@ Coverage Coverage::of_vectors(const Domain& domain, const Box& box, const FixedA
         const Box cells = vector.intersection(box);
         if (count_inside(*inside, cells) == 0) continue;
         const Box around = domain.clipped(grown(cells, {1, 1, 1}));
-        if (count_inside(*inside, around) < around.cells()) walls = Walls::any;
+        if (count_inside(*inside, around) < around.cells()) {
+          walls = walls == Walls::none ? Walls::mask : Walls::any;
+        }
       }
       coverage.append({x, x + width, walls});
     }

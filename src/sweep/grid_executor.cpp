@@ -100,18 +100,23 @@ void GridExecutor::sweep_to_carry(const Plan& plan, std::span<const Stage<double
     if (!buffer) buffer = slots_.take();
     mark_overwritten(buffer.data());
   }
+  const std::array<Blend, 2> carried{Blend{{carry[0].data()}}, Blend{{carry[1].data()}}};
   const Box& block = domain_.block;
-  sweeper_.run(plan, stages, streams_, block, [&](const FinishedRun& run) {
-    const double* second = complex ? run.last + fields_ * run.component_stride : run.before_last;
-    for (int field = 0; field < fields_; ++field) {
-      const std::int64_t offset = field * block.cells() + block.offset(run.cell);
-      std::copy_n(run.last + field * run.component_stride, run.count, carry[0].data() + offset);
-      std::copy_n(second + field * run.component_stride, run.count, carry[1].data() + offset);
-    }
-  });
+  sweeper_.run(
+      plan, stages, streams_, block,
+      [&](const FinishedRun& run) {
+        const double* second =
+            complex ? run.last + fields_ * run.component_stride : run.before_last;
+        for (int field = 0; field < fields_; ++field) {
+          const std::int64_t offset = field * block.cells() + block.offset(run.cell);
+          std::copy_n(run.last + field * run.component_stride, run.count, carry[0].data() + offset);
+          std::copy_n(second + field * run.component_stride, run.count, carry[1].data() + offset);
+        }
+      },
+      carried);
   if (streams_[0].also_next) streams_.insert(streams_.begin() + 1, {Blend(), Source::next});
   streams_[0].also_next = false;
-  for (int part = 0; part < 2; ++part) streams_[part].values = {{carry[part].data()}};
+  for (int part = 0; part < 2; ++part) streams_[part].values = carried[part];
 }
 
 /// Results go in place, or into the carry, so that a Work needs as little storage as it can.
@@ -142,18 +147,27 @@ void GridExecutor::plan_measure(const Norm<double>& norm, bool complex) {
 }
 
 void GridExecutor::sweep_to_ending(const Plan& plan, std::span<const Stage<double>> stages) {
-  for (const Ending::Result& result : ending_.results) mark_overwritten(result.target);
+  touched_.clear();
+  for (const Ending::Result& result : ending_.results) {
+    mark_overwritten(result.target);
+    touched_.insert(touched_.end(), {result.value, Blend{{result.target}}});
+  }
+  if (ending_.measure) touched_.push_back(ending_.measure->value);
   sums_.assign(plan.tiling.threads, SquareSum());
   const Box& block = domain_.block;
   const bool complex = plan.kernel.components > fields_;
-  sweeper_.run(plan, stages, streams_, block, [&](const FinishedRun& run) {
-    for (int field = 0; field < fields_; ++field) {
-      const double* real = run.last + field * run.component_stride;
-      const double* imaginary = complex ? real + fields_ * run.component_stride : nullptr;
-      ending_.apply({field * block.cells() + block.offset(run.cell), run.count, {real, imaginary}},
-                    sums_[run.thread]);
-    }
-  });
+  sweeper_.run(
+      plan, stages, streams_, block,
+      [&](const FinishedRun& run) {
+        for (int field = 0; field < fields_; ++field) {
+          const double* real = run.last + field * run.component_stride;
+          const double* imaginary = complex ? real + fields_ * run.component_stride : nullptr;
+          ending_.apply(
+              {field * block.cells() + block.offset(run.cell), run.count, {real, imaginary}},
+              sums_[run.thread]);
+        }
+      },
+      touched_);
 }
 
 void GridExecutor::apply_ending() {

@@ -75,6 +75,7 @@ class GridExecutor : public ArrayExecutor<double> {
   Sweeper sweeper_;
   std::vector<Stream> streams_;
   Ending ending_;
+  std::vector<Blend> touched_;
   std::vector<Buffer> dropped_;
   std::vector<SquareSum> sums_;  ///< one for each thread
 };

@@ -1,6 +1,5 @@
 #include "sweep/machine.hpp"
 
-#include <omp.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -34,12 +33,6 @@ int lanes() {
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
 #endif
   return 2;
-}
-
-int default_threads(int ranks_on_node) {
-  if (ranks_on_node <= 1) return omp_get_max_threads();
-  const int share = static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks_on_node;
-  return std::clamp(share, 1, omp_get_max_threads());
 }
 
 Caches caches() {

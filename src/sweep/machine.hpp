@@ -5,7 +5,7 @@
 
 // Compiles a function for plain x86-64 and for wider vectors, and picks one when the program loads.
 #if defined(__x86_64__) && defined(__GLIBC__)
-#define FRKC_WIDE_CLONES __attribute__((target_clones("avx2", "default")))
+#define FRKC_WIDE_CLONES __attribute__((target_clones("avx512f", "avx2", "default")))
 #else
 #define FRKC_WIDE_CLONES
 #endif
@@ -14,9 +14,6 @@ namespace frkc::detail::sweep {
 
 /// The doubles in one vector: 8 with AVX-512, 4 with AVX2 and FMA, else 2.
 [[nodiscard]] int lanes();
-
-/// As many as OpenMP would use, but no more than this process's share of the machine.
-[[nodiscard]] int default_threads(int ranks_on_node = 1);
 
 struct Caches {
   double second_level = 0;  ///< bytes for each core

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "parallel/box.hpp"
+#include "sweep/buffer.hpp"
 
 namespace frkc::detail::sweep {
 
@@ -17,8 +18,8 @@ namespace frkc::detail::sweep {
 inline constexpr std::int64_t max_lanes = 8;
 
 /// Which walls the cells of a span may meet.
-enum class Walls : std::int64_t { none, along_x, any };
-inline constexpr int wall_kinds = 3;
+enum class Walls : std::int64_t { none = 0, along_x = 1, mask = 2, any = 3 };
+inline constexpr int wall_kinds = 4;
 
 /// Cells of a row. Both ends are multiples of the CPU's lanes.
 struct Span {
@@ -27,11 +28,22 @@ struct Span {
   Walls walls = Walls::none;
 };
 
+/// Finds the rows of one array, at x = Row::origin.
+struct Cursor {
+  double* base = nullptr;
+  const std::int64_t* plane_offsets = nullptr;
+  std::int64_t row_stride = 0;
+
+  [[nodiscard]] double* at(std::int64_t plane, std::int64_t row) const {
+    return base + plane_offsets[plane] + row * row_stride;
+  }
+};
+
 /// One call of a pass: it computes the cells of the spans that lie in [begin, end). Those are whole
 /// vectors, so some lanes hold garbage, which no valid cell reads. Generated kernels repeat this
 /// layout.
 struct Row {
-  double* const* data = nullptr;  ///< one for each of Pass::rows, pointing at x = origin
+  const Cursor* cursors = nullptr;  ///< one for each of Pass::rows
   const double* uniforms = nullptr;
   const void* context = nullptr;
   const Span* first_span = nullptr;
@@ -39,22 +51,26 @@ struct Row {
   std::int64_t origin = 0;
   std::int64_t begin = 0;
   std::int64_t end = 0;
+  std::int64_t plane = 0;  ///< for the cursors
+  std::int64_t row = 0;
   Index cell{0, 0, 0};  ///< the first cell that is needed
   std::int64_t exact_end = 0;
+
+  [[nodiscard]] double* data(std::int64_t number) const { return cursors[number].at(plane, row); }
 };
 
 /// Values that never change. An axis along which they do not vary has a stride of zero.
 struct FixedArray {
   Box box;
   Index stride{0, 0, 0};
-  std::vector<double> values;
+  Buffer values;
 
   [[nodiscard]] std::int64_t offset(const Index& cell) const {
     std::int64_t sum = 0;
     for (int axis = 0; axis < 3; ++axis) sum += (cell[axis] - box.begin[axis]) * stride[axis];
     return sum;
   }
-  [[nodiscard]] double at(const Index& cell) const { return values[offset(cell)]; }
+  [[nodiscard]] double& at(const Index& cell) const { return values.data()[offset(cell)]; }
 };
 
 /// A stage reads Z(j-1) in `current`, and turns Z(j-2) into Z(j) in `next`.

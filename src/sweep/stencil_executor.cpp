@@ -70,8 +70,8 @@ struct StencilRows {
       for (std::int64_t x = std::max(first, row.cell[0] - reach[0]); x < end; ++x) {
         const auto [image, values] = mirror(0, x);
         for (std::int64_t number = 0; number < offsets.cells(); ++number) {
-          const double inner = row.data[number][image - row.origin];
-          row.data[number][x - row.origin] =
+          const double inner = row.data(number)[image - row.origin];
+          row.data(number)[x - row.origin] =
               values->empty() ? inner : 2 * (*values)[number % shape.fields] - inner;
         }
       }
@@ -106,8 +106,10 @@ struct StencilRows {
     thread_local std::vector<double*> rows;
     thread_local std::array<std::vector<double>, 2> spares;
     if (domain.walled(0)) fill_ghosts_along_x(row);
-    rows.assign(row.data, row.data + offsets.cells() + (anchored ? 3 : 1) * shape.fields);
-    for (double*& start : rows) start += row.cell[0] - row.origin;
+    rows.resize(offsets.cells() + (anchored ? 3 : 1) * shape.fields);
+    for (std::int64_t number = 0; number < std::ssize(rows); ++number) {
+      rows[number] = row.data(number) + (row.cell[0] - row.origin);
+    }
     for (int axis = 1; axis < 3 && row.first_span->walls == Walls::any; ++axis) {
       if (domain.walled(axis)) replace_ghost_rows(axis, row, rows, spares[axis - 1]);
     }

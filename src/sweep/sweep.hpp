@@ -42,10 +42,23 @@ struct Sweep {
   const double* uniforms;  ///< stage after stage
   const double* received;
   const RowSink& sink;
+  std::span<const double* const> loaded;    ///< the arrays that the streams read
+  std::span<const double* const> finished;  ///< the others that the sink touches
 
+  /// A tile that holds whole periodic rows copies their ends round, and needs no margin along x.
+  [[nodiscard]] bool wraps(const Box& tile) const {
+    return domain.periodic[0] && tile.extent(0) == domain.cells[0] &&
+           tile.extent(0) >= plan.kernel.reach[0];
+  }
+  /// The cells that must be right when this many stages remain.
+  [[nodiscard]] Box needed(const Box& tile, int remaining) const {
+    Index margin = remaining * plan.kernel.reach;
+    if (wraps(tile)) margin[0] = 0;
+    return grown(tile, margin);
+  }
   /// The cells that a tile reads.
   [[nodiscard]] Box around(const Box& tile) const {
-    return domain.clipped(grown(tile, stages * plan.kernel.reach));
+    return domain.clipped(grown(needed(tile, stages - 1), plan.kernel.reach));
   }
 };
 

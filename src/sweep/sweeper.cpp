@@ -20,7 +20,8 @@ bool Sweeper::has_cells(const Box& tile) const {
 }
 
 void Sweeper::run(const Plan& plan, std::span<const Stage<double>> stages,
-                  std::span<const Stream> streams, const Box& region, const RowSink& sink) {
+                  std::span<const Stream> streams, const Box& region, const RowSink& sink,
+                  std::span<const Blend> touched) {
   const RowKernel& kernel = plan.kernel;
   const Index depth = std::ssize(stages) * kernel.reach;
   const Halo& halo = halos_.try_emplace(depth, domain_, depth).first->second;
@@ -34,6 +35,10 @@ void Sweeper::run(const Plan& plan, std::span<const Stage<double>> stages,
     kernel.set_uniforms(stages[stage], std::span(uniforms_).subspan(stage * kernel.uniform_count,
                                                                     kernel.uniform_count));
   }
+  arrays_.clear();
+  for (const Stream& stream : streams) stream.values.list_arrays(arrays_);
+  const std::size_t loaded = arrays_.size();
+  for (const Blend& blend : touched) blend.list_arrays(arrays_);
   const Sweep sweep{domain_,
                     plan,
                     halo,
@@ -43,7 +48,9 @@ void Sweeper::run(const Plan& plan, std::span<const Stage<double>> stages,
                     streams,
                     uniforms_.data(),
                     buffers_.received.data(),
-                    sink};
+                    sink,
+                    std::span(arrays_).first(loaded),
+                    std::span(arrays_).subspan(loaded)};
 
   tiles_.clear();
   for (const Box& tile : plan.tiling.tiles) {

@@ -16,8 +16,9 @@ class Sweeper {
       : domain_(domain), cells_(cells), fields_(fields) {}
 
   /// Collective. Takes at most the plan's depth of stages; only cells of `region` reach the sink.
+  /// `touched` names the arrays that the sink reads or writes, so that they can be fetched early.
   void run(const Plan& plan, std::span<const Stage<double>> stages, std::span<const Stream> streams,
-           const Box& region, const RowSink& sink);
+           const Box& region, const RowSink& sink, std::span<const Blend> touched = {});
 
   [[nodiscard]] std::int64_t exchanges() const { return exchanges_; }
 
@@ -30,6 +31,7 @@ class Sweeper {
   std::map<Index, Halo> halos_;
   Halo::Buffers buffers_;
   std::vector<double> uniforms_;
+  std::vector<const double*> arrays_;
   std::vector<Box> tiles_;
   std::vector<std::vector<double>> shells_;
   std::vector<Wavefront> wavefronts_;

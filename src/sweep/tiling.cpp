@@ -1,5 +1,7 @@
 #include "sweep/tiling.hpp"
 
+#include <omp.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -10,9 +12,9 @@ namespace frkc::detail::sweep {
 namespace {
 
 // Costs, in units of one stage of one unknown in cache.
-constexpr double seconds_per_unit = 0.4e-9;
-constexpr double trip_to_memory = 5;  ///< of an unknown, out and back, once for each sweep
-constexpr double row_call = 40;
+constexpr double seconds_per_unit = 0.25e-9;
+constexpr double trip_to_memory = 8;  ///< of an unknown, out and back, once for each sweep
+constexpr double row_call = 80;
 constexpr double meeting_of_threads = 1e4;
 
 /// Weighs the depth of a sweep, which saves trips to memory and messages, against the margins that
@@ -66,7 +68,8 @@ class CostModel {
   }
 
   [[nodiscard]] std::int64_t margin_count(int axis, const Index& counts) const {
-    const bool open_ends = !domain_.walled(axis) || domain_.split[axis] > 1;
+    const bool whole_rows = axis == 0 && counts[0] == 1;
+    const bool open_ends = (!domain_.walled(axis) && !whole_rows) || domain_.split[axis] > 1;
     return 2 * (counts[axis] - 1) + (open_ends ? 2 : 0);
   }
 
@@ -169,7 +172,7 @@ std::vector<Box> cut_block(const Box& block, const Index& counts) {
 
 int useful_threads(std::int64_t unknowns, int at_most) {
   constexpr std::int64_t unknowns_per_thread = 8000;
-  const int available = at_most > 0 ? at_most : default_threads();
+  const int available = at_most > 0 ? at_most : omp_get_max_threads();
   return static_cast<int>(std::clamp<std::int64_t>(unknowns / unknowns_per_thread, 1, available));
 }
 
@@ -186,6 +189,7 @@ Tiling choose_tiling(const Domain& domain, const RowKernel& kernel, const Tiling
     const std::int64_t size = options.tile[axis];
     if (size > 0) counts[axis] = round_up(domain.block.extent(axis), size) / size;
   }
+  tiling.advance = domain.dimensions == 2 ? 2 : 1;
   tiling.tiles = cut_block(domain.block, counts);
   tiling.threads = std::min(tiling.threads, static_cast<int>(tiling.tiles.size()));
   return tiling;

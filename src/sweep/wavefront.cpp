@@ -27,16 +27,26 @@ void Wavefront::run(const Sweep& sweep, const Box& tile, std::vector<double>& sh
   lay_out_steps();
 
   const std::int64_t lag = sweep.stages * sweep.plan.kernel.reach[plane_axis_];
+  const std::int64_t advance = sweep.plan.tiling.advance;
+  const auto planes_of = [&](const Box& box, std::int64_t first) {
+    return std::pair{std::max(first, box.begin[plane_axis_]),
+                     std::min(first + advance, box.end[plane_axis_])};
+  };
   for (std::int64_t front = around_.begin[plane_axis_]; front < tile.end[plane_axis_] + lag;
-       ++front) {
-    if (front < around_.end[plane_axis_]) load(front);
+       front += advance) {
+    for (auto [plane, end] = planes_of(around_, front); plane < end; ++plane) load(plane);
+    prefetcher_.clear();
+    want(sweep.finished, tile, front - lag);
+    want(sweep.loaded, around_, front + advance);
+    prefetcher_.spread(std::ssize(steps_) * advance * tile.extent(row_axis_));
     for (Step& step : steps_) {
-      const std::int64_t plane = front - step.lag;
-      if (plane >= step.cells.begin[plane_axis_] && plane < step.cells.end[plane_axis_]) {
+      for (auto [plane, end] = planes_of(step.cells, front - step.lag); plane < end; ++plane) {
         compute(step, plane);
       }
     }
-    if (front - lag >= tile.begin[plane_axis_]) finish(front - lag, thread);
+    for (auto [plane, end] = planes_of(tile, front - lag); plane < end; ++plane) {
+      finish(plane, thread);
+    }
   }
 }
 
@@ -59,8 +69,9 @@ void Wavefront::lay_out_rings() {
   };
   rings_.clear();
   std::int64_t size = padding_[0];
+  const std::int64_t advance = sweep_->plan.tiling.advance;
   const std::int64_t planes =
-      std::min(table_size_, (sweep_->stages + 1) * kernel.reach[plane_axis_] + 1);
+      std::min(table_size_, (sweep_->stages + 1) * kernel.reach[plane_axis_] + advance);
   add_table(planes, plane_size * kernel.components);
   for (int ring = 0; ring < state_rings; ++ring) {
     rings_.push_back({size, 0, kernel.components});
@@ -68,25 +79,24 @@ void Wavefront::lay_out_rings() {
   }
   for (const int writer : kernel.scratch_writers) {
     const Pass& pass = kernel.passes[writer];
-    const std::int64_t kept = pass.low[plane_axis_] + pass.high[plane_axis_] + 1;
+    const std::int64_t kept = pass.low[plane_axis_] + pass.high[plane_axis_] + advance;
     add_table(kept, plane_size);
-    // A plane that is used at once can serve every stage.
-    rings_.push_back({size, kept == 1 ? 0 : kept * plane_size, 1});
-    size += kept == 1 ? plane_size : sweep_->stages * kept * plane_size;
+    // Planes that are used at once can serve every stage.
+    rings_.push_back({size, kept == advance ? 0 : kept * plane_size, 1});
+    size += kept == advance ? kept * plane_size : sweep_->stages * kept * plane_size;
   }
   for (const auto& array : kernel.fixed) add_table(table_size_, array->stride[plane_axis_]);
   storage_.reserve(size);
 }
 
-Wavefront::Cursor Wavefront::cursor(const RowReference& reference, int stage) const {
+Cursor Wavefront::cursor(const RowReference& reference, int stage) const {
   const RowKernel& kernel = sweep_->plan.kernel;
   const Index shift{0, reference.dy, reference.dz};
   if (reference.source == Source::fixed) {
     const FixedArray& array = *kernel.fixed[reference.index];
     const Index corner{origin_, around_.begin[1] + shift[1], around_.begin[2] + shift[2]};
     const std::size_t table = 1 + kernel.scratch_writers.size() + reference.index;
-    return {const_cast<double*>(array.values.data()) + array.offset(corner),
-            &plane_offsets_[table * table_size_], array.stride[row_axis_]};
+    return {&array.at(corner), &plane_offsets_[table * table_size_], array.stride[row_axis_]};
   }
   const bool scratch = reference.source == Source::scratch;
   int number = scratch ? state_rings + reference.index : static_cast<int>(reference.source);
@@ -104,16 +114,16 @@ Wavefront::Cursor Wavefront::cursor(const RowReference& reference, int stage) co
 void Wavefront::lay_out_steps() {
   const RowKernel& kernel = sweep_->plan.kernel;
   const std::int64_t width = lanes();
-  for (const Pass& pass : kernel.passes) {
-    row_data_.resize(std::max(row_data_.size(), pass.rows.size()));
-  }
+  std::size_t rows = 0;
+  for (const Pass& pass : kernel.passes) rows += pass.rows.size();
   steps_.clear();
   cursors_.clear();
+  cursors_.reserve(rows * sweep_->stages);
   for (int stage = 0; stage < sweep_->stages; ++stage) {
-    const Box needed = grown(tile_, (sweep_->stages - 1 - stage) * kernel.reach);
+    const Box needed = sweep_->needed(tile_, sweep_->stages - 1 - stage);
     for (const Pass& pass : kernel.passes) {
       const Box cells = sweep_->domain.clipped(grown(needed, pass.low, pass.high));
-      const Row row{.data = row_data_.data(),
+      const Row row{.cursors = cursors_.data() + cursors_.size(),
                     .uniforms = sweep_->uniforms + stage * kernel.uniform_count,
                     .context = pass.context,
                     .origin = origin_,
@@ -121,9 +131,30 @@ void Wavefront::lay_out_steps() {
                     .end = (cells.end[0] + width - 1) & -width,
                     .cell = cells.begin,
                     .exact_end = cells.end[0]};
-      steps_.push_back({&pass, (stage + 1) * kernel.reach[plane_axis_] - pass.high[plane_axis_],
-                        cells, cursors_.size(), row});
+      steps_.push_back(
+          {&pass, (stage + 1) * kernel.reach[plane_axis_] - pass.high[plane_axis_], cells, row});
       for (const RowReference& reference : pass.rows) cursors_.push_back(cursor(reference, stage));
+    }
+    if (sweep_->wraps(tile_)) steps_.back().wrapped = cursor({Source::next}, stage);
+  }
+}
+
+/// Asks for one turn's planes of the arrays.
+void Wavefront::want(std::span<const double* const> arrays, Box cells, std::int64_t first_plane) {
+  const Box& block = sweep_->domain.block;
+  Box planes = block;
+  planes.begin[plane_axis_] = first_plane;
+  planes.end[plane_axis_] = first_plane + sweep_->plan.tiling.advance;
+  cells = cells.intersection(block).intersection(planes);
+  if (cells.empty() || sweep_->domain.dimensions == 1) return;
+  for (const double* array : arrays) {
+    for (int field = 0; field < sweep_->fields; ++field, array += block.cells()) {
+      for (std::int64_t z = cells.begin[2]; z < cells.end[2]; ++z) {
+        for (std::int64_t y = cells.begin[1]; y < cells.end[1]; ++y) {
+          if (sweep_->plan.coverage.spans({0, y, z}).empty()) continue;
+          prefetcher_.add(array + block.offset({cells.begin[0], y, z}), cells.extent(0));
+        }
+      }
     }
   }
 }
@@ -147,22 +178,32 @@ void Wavefront::load(std::int64_t plane) {
   }
 }
 
-void Wavefront::compute(Step& step, std::int64_t plane) {
-  const Cursor* cursors = &cursors_[step.first_cursor];
-  const std::size_t count = step.pass->rows.size();
-  double** data = row_data_.data();
+inline void Wavefront::compute(Step& step, std::int64_t plane) {
   Row& row = step.row;
   row.cell[plane_axis_] = plane;
-  const std::int64_t ring_plane = plane - around_.begin[plane_axis_];
+  row.plane = plane - around_.begin[plane_axis_];
   for (std::int64_t at = step.cells.begin[row_axis_]; at < step.cells.end[row_axis_]; ++at) {
     row.cell[row_axis_] = at;
     const std::span<const Span> spans = sweep_->plan.coverage.spans(row.cell);
     if (spans.empty()) continue;
     row.first_span = spans.data();
     row.end_span = spans.data() + spans.size();
-    const std::int64_t ring_row = at - around_.begin[row_axis_];
-    for (std::size_t i = 0; i < count; ++i) data[i] = cursors[i].at(ring_plane, ring_row);
+    row.row = at - around_.begin[row_axis_];
+    prefetcher_.fetch();
     step.pass->run(row);
+    if (step.wrapped.base) copy_ends_round(step.wrapped.at(row.plane, row.row) - origin_);
+  }
+}
+
+inline void Wavefront::copy_ends_round(double* first_cell) const {
+  const RowKernel& kernel = sweep_->plan.kernel;
+  const std::int64_t length = tile_.extent(0);
+  for (std::int64_t x = 0; x < kernel.reach[0]; ++x) {
+    double* row = first_cell;
+    for (int component = 0; component < kernel.components; ++component, row += pitch_) {
+      row[length + x] = row[x];
+      row[-1 - x] = row[length - 1 - x];
+    }
   }
 }
 

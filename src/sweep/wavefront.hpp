@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "sweep/buffer.hpp"
+#include "sweep/prefetcher.hpp"
 #include "sweep/sweep.hpp"
 #include "sweep/tile_loader.hpp"
 
@@ -17,23 +18,13 @@ class Wavefront {
   void run(const Sweep& sweep, const Box& tile, std::vector<double>& shell, int thread);
 
  private:
-  /// Finds a row: base + plane_offsets[plane] + row * row_stride, counting from `around_`.
-  struct Cursor {
-    double* base = nullptr;
-    const std::int64_t* plane_offsets = nullptr;
-    std::int64_t row_stride = 0;
-
-    [[nodiscard]] double* at(std::int64_t plane, std::int64_t row) const {
-      return base + plane_offsets[plane] + row * row_stride;
-    }
-  };
   /// One pass of one stage.
   struct Step {
     const Pass* pass = nullptr;
     std::int64_t lag = 0;  ///< in planes, behind the one just loaded
     Box cells;
-    std::size_t first_cursor = 0;
     Row row;
+    Cursor wrapped;  ///< the row whose ends are then copied round, if any
   };
   struct Ring {
     std::int64_t start = 0;  ///< in the storage
@@ -44,8 +35,10 @@ class Wavefront {
   void lay_out_rings();
   void lay_out_steps();
   [[nodiscard]] Cursor cursor(const RowReference& reference, int stage) const;
+  void want(std::span<const double* const> arrays, Box cells, std::int64_t first_plane);
   void load(std::int64_t plane);
   void compute(Step& step, std::int64_t plane);
+  void copy_ends_round(double* first_cell) const;
   void finish(std::int64_t plane, int thread) const;
 
   const Sweep* sweep_ = nullptr;
@@ -61,10 +54,10 @@ class Wavefront {
   std::vector<std::int64_t> plane_offsets_;
   std::int64_t table_size_ = 0;
   std::vector<Step> steps_;
-  std::vector<Cursor> cursors_;
-  std::vector<double*> row_data_;
+  std::vector<Cursor> cursors_;  ///< their planes and rows count from `around_`
   Buffer storage_;
   TileLoader loader_;
+  Prefetcher prefetcher_;
 };
 
 }  // namespace frkc::detail::sweep

@@ -105,7 +105,8 @@ TEST_F(KernelCache, EveryFunctionCompilesForEveryVectorWidth) {
   program.push_back({.code = kernels::Code::subtract_product, .operands = {last, 0, 0}});
   program.push_back({.code = kernels::Code::store, .operands = {last + 1}});
   for (const int lanes : {2, 4, 8}) {
-    const std::string source = kernels::generate_source({{{program, program, program}}}, lanes);
+    const std::string source =
+        kernels::generate_source({{{program, program, program, program}}}, lanes);
     EXPECT_TRUE(kernels::load_library(kernels::Compiler(lanes), source)) << lanes;
   }
 }

@@ -113,6 +113,35 @@ TEST(EngineWork, NormsHoldAtAnyMagnitude) {
   }
 }
 
+TEST(EngineWork, CompiledExpIsGoodToTwoUlpsOverItsWholeRange) {
+  constexpr int cells = 20000;
+  Rig rig("[grid]\n" + axis("x", cells, true) + "[fields.u]\ninitial = '(x/10000 - 1)^3*800'\n" +
+              "rate = 'exp(u)'",
+          {.backend = Backend::compiled});
+  rig.engine.field(0, 0)[0] = -1e300;
+  rig.engine.field(0, 0)[1] = 1e300;
+  rig.engine.executor().evaluate(frkc::Part::whole, 0, Combination<double>(0), 1);
+  for (int cell = 0; cell < cells; ++cell) {
+    const double exact = std::exp(rig.engine.field(0, 0)[cell]);
+    const double value = rig.engine.field(1, 0)[cell];
+    ASSERT_TRUE(value == exact || std::abs(value - exact) < 0x1p-51 * exact + 0x1p-1022) << cell;
+  }
+}
+
+TEST(EngineWork, APointOnAWallOfTheMaskHasTheWallsValue) {
+  for (const char* mask : {"x < 3", "x > 3"}) {
+    Rig rig("[grid]\n" + axis("x", 6, false) + "mask = '" + mask + R"toml('
+              [fields.u]
+              rate = "laplace(u)"
+              initial = "x"
+              boundary.mask = { value = 7 }
+              [probes]
+              wall = "at(u, 3)")toml",
+            {.backend = Backend::interpreted});
+    EXPECT_DOUBLE_EQ(rig.engine.measure(rig.model.probes[0].value, 0, 0), 7) << mask;
+  }
+}
+
 using Z = std::complex<double>;
 
 TEST(EngineWork, ComplexStagesContinueEveryAnalyticFunction) {
