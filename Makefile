@@ -4,6 +4,8 @@ CONFIGURE = cmake -S . -G Ninja -DCMAKE_UNITY_BUILD=ON --log-level=WARNING \
 WITH_PYTHON = -DFRKC_PYTHON=ON -DPython_EXECUTABLE="$(CURDIR)/build/venv/bin/python"
 # With relative paths in ccache's keys, test-install reuses what test has compiled.
 export CCACHE_BASEDIR ?= $(CURDIR)
+# Tests run side by side, where a thread that spins takes the core of the one that it waits for.
+test test-install sanitize: export OMP_WAIT_POLICY = passive
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 
 .PHONY: all run test test-install sanitize lint paper fuzz bench bench-python clean

@@ -8,6 +8,10 @@ function(frkc_own_target target)
   target_compile_options(${target} PRIVATE
     $<$<COMPILE_LANGUAGE:C,CXX>:-Wall -Wextra -Wshadow -Wno-missing-field-initializers
       -Wno-psabi -ffp-contract=off>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+    # At -O3 it falsely reports an overlap inside std::string's operator+.
+    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict>)
+  endif()
   if(FRKC_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <map>
 
+#include "sweep/team.hpp"
+
 namespace frkc::detail::sweep {
 namespace {
 
@@ -93,7 +95,19 @@ bool Halo::needs_peers(const Box& box) const {
   });
 }
 
-void Halo::start(std::span<const Stream> streams, int fields, Buffers& buffers) const {
+void Halo::pack(const Patch& patch, const Blend& values, int field, std::int64_t share,
+                std::int64_t shares, double* packed) const {
+  const Box& block = domain_.block;
+  const std::int64_t count = patch.box.extent(0);
+  const std::int64_t rows = patch.box.cells() / count;
+  for (std::int64_t row = share * rows / shares; row < (share + 1) * rows / shares; ++row) {
+    const Index cell{patch.source[0], patch.source[1] + row % patch.box.extent(1),
+                     patch.source[2] + row / patch.box.extent(1)};
+    values.write({field * block.cells() + block.offset(cell), count}, packed + row * count);
+  }
+}
+
+void Halo::start(std::span<const Stream> streams, int fields, int threads, Buffers& buffers) const {
   const std::int64_t arrays = std::ssize(streams) * fields;
   const auto messages = [arrays](const std::vector<Route>& routes, Buffer& buffer) {
     if (!routes.empty()) buffer.reserve((routes.back().position + routes.back().cells) * arrays);
@@ -108,20 +122,14 @@ void Halo::start(std::span<const Stream> streams, int fields, Buffers& buffers) 
   const std::vector<Message> sends = messages(sends_, buffers.sent);
   const std::vector<Message> receives = messages(receives_, buffers.received);
 
-  double* packed = buffers.sent.data();
-  const Box& block = domain_.block;
-  for (const Patch& patch : outgoing_) {
-    const std::int64_t count = patch.box.extent(0);
-    for (std::int64_t array = 0; array < arrays; ++array) {
-      for (std::int64_t z = 0; z < patch.box.extent(2); ++z) {
-        for (std::int64_t y = 0; y < patch.box.extent(1); ++y, packed += count) {
-          const Index cell{patch.source[0], patch.source[1] + y, patch.source[2] + z};
-          const std::int64_t offset = array % fields * block.cells() + block.offset(cell);
-          streams[array / fields].values.write({offset, count}, packed);
-        }
+  share_out(threads, threads, [&](std::int64_t share, int /*thread*/) {
+    for (const Patch& patch : outgoing_) {
+      for (int array = 0; array < arrays; ++array) {
+        pack(patch, streams[array / fields].values, array % fields, share, threads,
+             buffers.sent.data() + patch.position * arrays + array * patch.box.cells());
       }
     }
-  }
+  });
   domain_.world->start_exchange(sends, receives);
 }
 

@@ -46,7 +46,7 @@ class Halo {
 
   /// Starts the exchange. A patch then arrives at `position * streams * fields`, as one dense array
   /// for each field of each stream.
-  void start(std::span<const Stream> streams, int fields, Buffers& buffers) const;
+  void start(std::span<const Stream> streams, int fields, int threads, Buffers& buffers) const;
 
  private:
   struct Route {
@@ -54,6 +54,8 @@ class Halo {
     std::int64_t position = 0;
     std::int64_t cells = 0;
   };
+  void pack(const Patch& patch, const Blend& values, int field, std::int64_t share,
+            std::int64_t shares, double* packed) const;
   void plan_receives();
   void plan_sends(const Index& depth);
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "sweep/machine.hpp"
 #include "sweep/team.hpp"
 
 namespace frkc::detail::sweep {
@@ -26,8 +25,7 @@ void Sweeper::run(const Plan& plan, std::span<const Stage<double>> stages,
   const Index depth = std::ssize(stages) * kernel.reach;
   const Halo& halo = halos_.try_emplace(depth, domain_, depth).first->second;
   if (halo.has_peers()) {
-    const FlushSubnormals flush;
-    halo.start(streams, fields_, buffers_);
+    halo.start(streams, fields_, plan.tiling.threads, buffers_);
     ++exchanges_;
   }
   uniforms_.resize(stages.size() * kernel.uniform_count);
