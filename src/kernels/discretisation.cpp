@@ -25,8 +25,8 @@ Value at_switch_time(Value value) {
 
 }  // namespace
 
-Discretisation::Discretisation(Graph& graph, const model::Equations& equations)
-    : graph_(graph), equations_(equations), grid_(equations.grid) {
+Discretisation::Discretisation(Graph& graph, const model::Equations& equations, bool analytic)
+    : graph_(graph), equations_(equations), grid_(equations.grid), analytic_(analytic) {
   const auto add_atoms = [this](Kind kind, std::size_t count) {
     for (int index = 0; index < static_cast<int>(count); ++index) {
       atoms_.push_back(std::make_shared<model::Node>(model::Node{.kind = kind, .index = index}));

@@ -17,8 +17,9 @@ namespace frkc::detail::kernels {
 
 class Discretisation {
  public:
-  /// The equations must outlive it.
-  Discretisation(Graph& graph, const model::Equations& equations);
+  /// The equations must outlive it. Formulas that will be continued to complex values must be
+  /// `analytic`: they cannot keep a wall's root in a bracket.
+  Discretisation(Graph& graph, const model::Equations& equations, bool analytic = false);
 
   /// The value in each cell. A field's rate names that field, whose walls then close or set fluxes.
   [[nodiscard]] Value in_cell(const model::Expression& expression, int field = no_field);
@@ -62,10 +63,14 @@ class Discretisation {
   // walls.cpp. An atom is a field, or an array: whatever has walls of its own.
   [[nodiscard]] std::optional<int> atom_of(const model::Node& node) const;
   [[nodiscard]] const model::Wall& wall(int atom, const Side& side) const;
+  [[nodiscard]] static std::vector<Expression> parts_of(std::vector<Expression> expressions);
   [[nodiscard]] std::set<int> atoms_in(const std::vector<Expression>& expressions) const;
   [[nodiscard]] std::set<int> needed_on_face(int atom, const Side& side) const;
   [[nodiscard]] std::set<int> needed_in_the_end(int atom, const Side& side) const;
-  [[nodiscard]] bool flux_sets_face(int atom) const;
+  [[nodiscard]] Expression flux_that_sets_face(int atom, const Side& side) const;
+  Value stated_flux(int field, const Side& side);
+  Value provisional_flux(const Expression& divergence, const Side& side, const Offset& along,
+                         Place& place);
   [[nodiscard]] bool closed(int field, const Expression& operand, const Side& side) const;
   Value is_wall(const Side& side);
   /// `open`, or at_wall(side) where the face is a wall.
@@ -100,6 +105,7 @@ class Discretisation {
   Graph& graph_;
   const model::Equations& equations_;
   const model::Grid& grid_;
+  bool analytic_;
   std::optional<Value> inside_;
   std::vector<Expression> atoms_;
   std::map<int, Place> cells_;  ///< for each field's rate, and for no field

@@ -48,7 +48,10 @@ ModelExecutor::ModelExecutor(Workshop& workshop)
       table_watch(workshop, measurer),
       workshop_(workshop) {}
 
-std::vector<Value> ModelExecutor::rates(Part part) {
+std::vector<Value> ModelExecutor::rates(const sweep::Form& form) {
+  const Part part = form.part;
+  Discretisation& discretisation =
+      form.complex ? workshop_.analytic_discretisation : workshop_.discretisation;
   std::vector<Value> formulas;
   for (int field = 0; field < std::ssize(workshop_.equations.fields); ++field) {
     model::Expression rate = workshop_.equations.fields[field].rate;
@@ -56,14 +59,14 @@ std::vector<Value> ModelExecutor::rates(Part part) {
       const model::Splitting& splitting = workshop_.options.splitting.value();
       rate = (part == Part::linear ? splitting.linear : splitting.reaction)[field];
     }
-    formulas.push_back(workshop_.discretisation.in_cell(rate, field));
+    formulas.push_back(discretisation.in_cell(rate, field));
   }
   return formulas;
 }
 
 const sweep::Plan& ModelExecutor::plan(const sweep::Form& form) {
   std::unique_ptr<BuiltKernel>& kernel = kernels_[form];
-  if (!kernel) kernel = workshop_.build_stage(stage_formulas(workshop_, rates(form.part), form));
+  if (!kernel) kernel = workshop_.build_stage(stage_formulas(workshop_, rates(form), form));
   return kernel->plan;
 }
 
@@ -73,7 +76,7 @@ void ModelExecutor::begin_step(double from, double to) {
 }
 
 void ModelExecutor::watch_tables(const Moment& moment, bool scan) {
-  if (!workshop_.equations.tables.empty()) table_watch.check(rates(Part::whole), moment, scan);
+  if (!workshop_.equations.tables.empty()) table_watch.check(rates({}), moment, scan);
 }
 
 Outcome<double> ModelExecutor::run(const Work<double>& work) {

@@ -31,7 +31,7 @@ class ModelExecutor final : public sweep::GridExecutor {
   TableWatch table_watch;
 
  private:
-  [[nodiscard]] std::vector<Value> rates(Part part);
+  [[nodiscard]] std::vector<Value> rates(const sweep::Form& form);
 
   Workshop& workshop_;
   std::map<sweep::Form, std::unique_ptr<BuiltKernel>> kernels_;

@@ -14,4 +14,8 @@ namespace frkc::detail::kernels {
 [[nodiscard]] std::vector<Value> solve(const std::vector<Value>& residuals,
                                        const std::vector<Value>& start, Value wanted);
 
+/// The same for one real unknown, kept in a bracket. Of several roots it seeks the first on the
+/// side where `own`, the residual's monotonic part, points.
+[[nodiscard]] Value solve_in_bracket(Value residual, Value own, Value start, Value wanted);
+
 }  // namespace frkc::detail::kernels

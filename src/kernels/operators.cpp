@@ -82,7 +82,7 @@ Value Discretisation::divergence(const model::Node& node, int field) {
     for (const Expression& flux : node.operands) open = open + open_flux(*flux, axis, sign);
     return unless_wall(axis, sign, open, [&](const Side& side) {
       if (field != no_field && wall(field, side).type == model::Wall::Type::flux) {
-        return -sign * evaluate(wall(field, side).data, face(side, {}));
+        return stated_flux(field, side);
       }
       Value sum = number(0);
       for (const Expression& flux : node.operands) {

@@ -23,33 +23,76 @@ const model::Wall& Discretisation::wall(int atom, const Side& side) const {
   return side.mask ? boundary.mask : boundary.sides[side.axis][side.sign > 0];
 }
 
+std::vector<model::Expression> Discretisation::parts_of(std::vector<Expression> expressions) {
+  std::vector<Expression> parts;
+  std::unordered_set<const model::Node*> seen;
+  while (!expressions.empty()) {
+    const Expression next = std::move(expressions.back());
+    expressions.pop_back();
+    if (!next || !seen.insert(next.get()).second) continue;
+    parts.push_back(next);
+    expressions.insert(expressions.end(), next->operands.begin(), next->operands.end());
+  }
+  return parts;
+}
+
 std::set<int> Discretisation::atoms_in(const std::vector<Expression>& expressions) const {
   std::set<int> atoms;
-  std::unordered_set<const model::Node*> seen;
-  std::vector<Expression> pending = expressions;
-  while (!pending.empty()) {
-    const Expression next = std::move(pending.back());
-    pending.pop_back();
-    if (!next || !seen.insert(next.get()).second) continue;
-    if (const std::optional<int> atom = atom_of(*next)) atoms.insert(*atom);
-    pending.insert(pending.end(), next->operands.begin(), next->operands.end());
+  for (const Expression& part : parts_of(expressions)) {
+    if (const std::optional<int> atom = atom_of(*part)) atoms.insert(*atom);
   }
   return atoms;
 }
 
-/// A stated flux fixes a field's face value only if it drives that field's own gradient.
-bool Discretisation::flux_sets_face(int atom) const {
-  const std::vector<Expression>& fluxes = equations_.fields[atom].flux_divergence->operands;
-  return std::any_of(fluxes.begin(), fluxes.end(), [&](const Expression& flux) {
+/// The divergence whose flux through the wall fixes the field's face value, or null. It must drive
+/// that field's own gradient. A closed wall leaves the field level, unless the flux is a tensor's.
+model::Expression Discretisation::flux_that_sets_face(int atom, const Side& side) const {
+  const WallType type = wall(atom, side).type;
+  if (atom >= std::ssize(equations_.fields)) return nullptr;
+  Expression divergence =
+      type == WallType::flux ? equations_.fields[atom].flux_divergence : nullptr;
+  if (type == WallType::closed) {
+    std::multiset<model::Kind> kinds;
+    for (const Expression& part : parts_of({equations_.fields[atom].rate})) {
+      kinds.insert(part->kind);
+      if (part->kind == model::Kind::divergence) divergence = part;
+    }
+    const bool tensor_alone =
+        kinds.contains(model::Kind::tensor_flux) && !kinds.contains(model::Kind::central_flux) &&
+        !kinds.contains(model::Kind::upwind_flux) && !kinds.contains(model::Kind::laplace);
+    if (!tensor_alone || kinds.count(model::Kind::divergence) > 1) return nullptr;
+  }
+  const auto drives = [&](const Expression& flux) {
     return flux->kind <= model::Kind::tensor_flux && atoms_in({flux->operands[0]}).contains(atom);
-  });
+  };
+  return divergence && std::ranges::any_of(divergence->operands, drives) ? divergence : nullptr;
 }
 
 std::set<int> Discretisation::needed_on_face(int atom, const Side& side) const {
   const model::Wall& rule = wall(atom, side);
-  if (rule.type != WallType::flux) return atoms_in({rule.data, rule.robin});
-  if (!flux_sets_face(atom)) return {};
-  return atoms_in({rule.data, equations_.fields[atom].flux_divergence});
+  const Expression divergence = flux_that_sets_face(atom, side);
+  if (rule.type == WallType::flux && !divergence) return {};
+  return atoms_in({rule.data, rule.robin, divergence});
+}
+
+Value Discretisation::provisional_flux(const Expression& divergence, const Side& side,
+                                       const Offset& along, Place& place) {
+  Value sum = number(0);
+  for (const Expression& flux : divergence->operands) {
+    sum = sum + wall_flux(*flux, side, along, place, true);
+  }
+  return sum;
+}
+
+/// Where the stated flux depends on the field's own face value, it equals the flux that this value
+/// draws from the cell. That is the safer of the two: the stated one may be steep, or jump.
+Value Discretisation::stated_flux(int field, const Side& side) {
+  const Expression& data = wall(field, side).data;
+  const Expression divergence = flux_that_sets_face(field, side);
+  if (divergence && atoms_in({data}).contains(field)) {
+    return provisional_flux(divergence, side, {}, face(side, {}));
+  }
+  return -side.sign * evaluate(data, face(side, {}));
 }
 
 std::set<int> Discretisation::needed_in_the_end(int atom, const Side& side) const {
@@ -191,21 +234,21 @@ void Discretisation::solve_face(const std::vector<int>& atoms, const Side& side,
   }};
   std::vector<Value> cells;
   std::vector<Value> residuals;
+  Value own;
   for (const int atom : atoms) {
     cells.push_back(beside(atoms_[atom], along));
-    const model::Wall& rule = wall(atom, side);
-    if (rule.type != WallType::flux) {
-      residuals.push_back(evaluate(atoms_[atom], trial) -
-                          wall_rule(atom, side, cells.back(), trial));
-      continue;
+    if (const Expression divergence = flux_that_sets_face(atom, side)) {
+      own = side.sign * provisional_flux(divergence, side, along, trial);
+      residuals.push_back(own + evaluate(wall(atom, side).data, trial));
+    } else {
+      own = evaluate(atoms_[atom], trial);
+      residuals.push_back(own - wall_rule(atom, side, cells.back(), trial));
     }
-    Value residual = evaluate(rule.data, trial);
-    for (const Expression& flux : equations_.fields[atom].flux_divergence->operands) {
-      residual = residual + side.sign * wall_flux(*flux, side, along, trial, true);
-    }
-    residuals.push_back(residual);
   }
-  const std::vector<Value> roots = solve(residuals, cells, is_wall(side));
+  const std::vector<Value> roots =
+      atoms.size() == 1 && !analytic_
+          ? std::vector{solve_in_bracket(residuals[0], own, cells[0], is_wall(side))}
+          : solve(residuals, cells, is_wall(side));
   for (std::size_t i = 0; i < atoms.size(); ++i) atom_faces_[{atoms[i], side, along}] = roots[i];
 }
 

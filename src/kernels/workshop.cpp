@@ -42,6 +42,7 @@ Workshop::Workshop(const model::Equations& model_equations, EngineOptions engine
       domain(split_grid(equations.grid, options.world)),
       graph(equations.grid.dimensions),
       discretisation(graph, equations),
+      analytic_discretisation(graph, equations, true),
       fixed_arrays(graph, domain, equations.tables, options.read_data) {
   on_all_or_none(*domain.world, [this] { inside_ = mask_around(domain.block); });
   if (options.backend == Backend::interpreted) return;

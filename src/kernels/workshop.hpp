@@ -44,6 +44,7 @@ class Workshop {
   sweep::Domain domain;
   Graph graph;
   Discretisation discretisation;
+  Discretisation analytic_discretisation;
   FixedArrays fixed_arrays;
   std::optional<double> step_middle;  ///< where the switches of stage kernels take their branch
   std::vector<std::string> warnings;
