@@ -51,6 +51,7 @@ lint:
 	@build/venv/bin/ruff format --check --quiet
 	@build/venv/bin/ruff check --quiet
 	@build/venv/bin/mypy
+	@cd paper && ../build/venv/bin/mypy --strict --cache-dir ../build/paper/mypy .
 
 paper:
 	@scripts/require.sh build paper

@@ -54,8 +54,9 @@ Wording wording_of(Cause cause) {
               "Check the initial values."};
     case Cause::slope_not_finite:
       return {Status::not_finite, "the right-hand side is NaN or infinite",
-              "Look for a division by zero, or a root or logarithm of a negative number. If the "
-              "state is huge, the solution blows up or the problem is ill-posed."};
+              "Look for a division by zero, a root or logarithm of a negative number, or a wall's "
+              "condition with no solution. If the state is huge, the solution blows up or the "
+              "problem is ill-posed."};
     case Cause::step_not_finite:
       return {Status::not_finite, "every step, however short, gave a NaN or an infinity",
               "The solution blows up or leaves the domain of the right-hand side, or the problem "

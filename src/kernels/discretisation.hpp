@@ -42,6 +42,7 @@ class Discretisation {
     int axis = 0;
     int sign = 1;
     bool mask = false;
+    // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 of a defaulted comparison
     auto operator<=>(const Side&) const = default;
   };
   /// Where pointwise expressions are evaluated: `leaf` gives all but numbers, time and functions.

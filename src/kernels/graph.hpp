@@ -60,6 +60,7 @@ struct Operation {
   std::uint64_t bits = 0;  ///< of a constant, or a random stream's key
   Offset offset{0, 0, 0};
   std::vector<Id> operands;
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 of a defaulted comparison
   auto operator<=>(const Operation&) const = default;
 };
 

@@ -15,6 +15,7 @@ struct Demand {
   int passes_after = 0;
   Index low{0, 0, 0};
   Index high{0, 0, 0};
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 of a defaulted comparison
   auto operator<=>(const Demand&) const = default;
 };
 
@@ -37,13 +38,13 @@ class Scheduler {
   }
 
   Schedule run() {
-    // A node's users come after it, so its demand is whole by the time that it is reached.
+    // A node's users have higher numbers, so its demand is whole by the time that it is reached.
     pass_on(reads_of(final_stores_, {}), {});
     std::map<Demand, std::set<Id>, std::greater<>> groups;
-    for (auto entry = demands_.rbegin(); entry != demands_.rend(); ++entry) {
-      if (entry->second.passes_after == 0) continue;
-      pass_on(reads_of({{entry->first, {}}}, {entry->first}), entry->second);
-      groups[entry->second].insert(entry->first);
+    for (const auto& [id, demand] : demands_) {
+      if (demand.passes_after == 0) continue;
+      pass_on(reads_of({{id, {}}}, {id}), demand);
+      groups[demand].insert(id);
     }
     for (const auto& [demand, nodes] : groups) {
       std::vector<Store> stores;
@@ -122,7 +123,7 @@ class Scheduler {
   Uniforms& uniforms_;
   std::vector<Store> final_stores_;
   std::set<Id> stored_;
-  std::map<Id, Demand> demands_;
+  std::map<Id, Demand, std::greater<>> demands_;
   std::map<Id, int> scratch_;
   std::map<Id, int> fixed_;
   std::vector<Read> reads_;

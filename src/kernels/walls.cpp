@@ -57,9 +57,9 @@ model::Expression Discretisation::flux_that_sets_face(int atom, const Side& side
       kinds.insert(part->kind);
       if (part->kind == model::Kind::divergence) divergence = part;
     }
-    const bool tensor_alone =
-        kinds.contains(model::Kind::tensor_flux) && !kinds.contains(model::Kind::central_flux) &&
-        !kinds.contains(model::Kind::upwind_flux) && !kinds.contains(model::Kind::laplace);
+    const bool tensor_alone = kinds.contains(model::Kind::tensor_flux) &&
+                              !kinds.contains(model::Kind::central_flux) &&
+                              !kinds.contains(model::Kind::upwind_flux);
     if (!tensor_alone || kinds.count(model::Kind::divergence) > 1) return nullptr;
   }
   const auto drives = [&](const Expression& flux) {

@@ -16,6 +16,7 @@ struct Form {
   Part part = Part::whole;
   bool complex = false;
   bool anchored = false;
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 of a defaulted comparison
   auto operator<=>(const Form&) const = default;
 };
 

@@ -113,7 +113,7 @@ class CostModel {
     const std::int64_t halo = depth * kernel_.reach[axis];
     const std::int64_t planes = domain_.block.extent(axis);
     const double recomputed =
-        2.0 * double(halo * depth * kernel_.components * (domain_.block.cells() / planes));
+        2.0 * double(halo * depth * kernel_.components * domain_.block.cells()) / double(planes);
     return planes >= 64 * halo ||
            (planes >= 3 * halo && domain_.world->latency_seconds() > recomputed * seconds_per_unit);
   }

@@ -105,6 +105,7 @@ class Cells:
         self.grid, self.state, self.time = grid, state, time
         self.coordinates = coordinates or grid.centres
         self.face = cache(lambda *where: Face(self, *where))
+        self.unmoved = self
 
     def atom(self, atom):
         return self.state[atom] if atom in self.state else atom.content.value(self)
@@ -129,7 +130,9 @@ class Cells:
         """The neighbouring cells, ghosts included."""
         state = {atom: self.neighbour(atom, axis, sign) for atom in self.state}
         coordinates = [self.neighbour(coordinate(a), axis, sign) for a in self.grid.axes]
-        return Cells(self.grid, state, self.time, coordinates)
+        moved = Cells(self.grid, state, self.time, coordinates)
+        moved.unmoved = self
+        return moved
 
 
 class Face:
@@ -156,7 +159,9 @@ class Face:
         slope = (value - self.cells.atom(atom)) / self.half
         if wall.kind == "value":
             return value - wall.data.value(self)
-        if wall.kind == "flux" and wall.data is not ZERO:
+        kinds = {type(flux) for flux in atom.fluxes}
+        tensor_alone = Tensor in kinds and Transport not in kinds
+        if wall.kind == "flux" and (wall.data is not ZERO or tensor_alone):
             return wall.data.value(self) + self.sign * sum(f.on_wall(self) for f in atom.fluxes)
         robin = wall.robin.value(self) if wall.robin else 0
         return slope + robin * value - wall.data.value(self)
@@ -237,6 +242,21 @@ class Tensor:
         cross = sum(row[other].value(cells) * central(cells, self.e, other) for other in others)
         along = Diffusion(row[axis], self.e).between(cells, axis, sign)
         return along + (cross + cells.grid.next(cross, axis, sign)) / 2
+
+    def on_wall(self, face):
+        cells, row = face.cells.unmoved, self.rows[face.axis]
+        here = self.e.value(cells)
+
+        def gradient(axis):
+            low, high = (
+                cells.across(axis, sign, cells.grid.next(here, axis, sign), lambda _: here)
+                for sign in (-1, 1)
+            )
+            return (high - low) / (2 * cells.grid.spacings[axis])
+
+        others = [other for other in cells.grid.axes if other != face.axis]
+        cross = sum(row[other].value(face) * gradient(other) for other in others)
+        return Diffusion(row[face.axis], self.e).on_wall(face) + cross
 
 
 class Transport:
