@@ -99,6 +99,16 @@ class Grid:
     def next(self, values, axis, sign):
         return np.roll(np.broadcast_to(values, self.cells), -sign, axis)
 
+    def at_end(self, axis, sign):
+        last = self.cells[axis] - 1 if sign > 0 else 0
+        return (self.index[axis] == last) & (not self.periodic[axis])
+
+    def mirrored(self, values, axis, sign):
+        walled = self.at_end(axis, sign)
+        if self.inside is not None:
+            walled |= ~self.next(self.inside, axis, sign)
+        return np.where(walled, values, self.next(values, axis, sign))
+
 
 class Cells:
     def __init__(self, grid, state, time, coordinates=None):
@@ -117,7 +127,7 @@ class Cells:
             walled = ~grid.next(grid.inside, axis, sign)
             values = np.where(walled, at_wall(self.face(axis, sign, "mask")), values)
         if not grid.periodic[axis]:
-            walled = grid.index[axis] == (grid.cells[axis] - 1 if sign > 0 else 0)
+            walled = grid.at_end(axis, sign)
             values = np.where(walled, at_wall(self.face(axis, sign, (axis, sign))), values)
         return values
 
@@ -248,10 +258,7 @@ class Tensor:
         here = self.e.value(cells)
 
         def gradient(axis):
-            low, high = (
-                cells.across(axis, sign, cells.grid.next(here, axis, sign), lambda _: here)
-                for sign in (-1, 1)
-            )
+            low, high = (cells.grid.mirrored(here, axis, sign) for sign in (-1, 1))
             return (high - low) / (2 * cells.grid.spacings[axis])
 
         others = [other for other in cells.grid.axes if other != face.axis]
