@@ -64,8 +64,7 @@ class Discretisation {
   // walls.cpp. An atom is a field, or an array: whatever has walls of its own.
   [[nodiscard]] std::optional<int> atom_of(const model::Node& node) const;
   [[nodiscard]] const model::Wall& wall(int atom, const Side& side) const;
-  [[nodiscard]] static std::vector<Expression> parts_of(std::vector<Expression> expressions);
-  [[nodiscard]] std::set<int> atoms_in(const std::vector<Expression>& expressions) const;
+  [[nodiscard]] std::set<int> atoms_in(std::vector<Expression> expressions) const;
   [[nodiscard]] std::set<int> needed_on_face(int atom, const Side& side) const;
   [[nodiscard]] std::set<int> needed_in_the_end(int atom, const Side& side) const;
   [[nodiscard]] Expression flux_that_sets_face(int atom, const Side& side) const;
@@ -95,13 +94,14 @@ class Discretisation {
   Value radial_volume();
 
   // fluxes.cpp. A flux is its component along the axis.
-  Value open_flux(const model::Node& flux, int axis, int sign);
+  Value open_flux(const model::Node& flux, int axis, int sign, int field);
   /// A flux that is being solved for is `provisional`: it must not ask for other faces.
   Value wall_flux(const model::Node& flux, const Side& side, const Offset& along, Place& place,
                   bool provisional);
   Value between_cells(Value high_face, int axis, int sign);
-  Value face_mean(const Expression& expression, int axis);
-  Value cross_flux(const model::Node& flux, int axis);
+  Value face_mean(Value cell, int axis);
+  Value tensor_entry(const model::Node& flux, int row, int column, int field);
+  Value cross_flux(const model::Node& flux, int axis, int field);
 
   Graph& graph_;
   const model::Equations& equations_;

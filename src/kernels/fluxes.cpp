@@ -32,25 +32,45 @@ Value Discretisation::between_cells(Value high_face, int axis, int sign) {
   return sign > 0 ? stored : shifted(stored, axis, -1);
 }
 
-Value Discretisation::face_mean(const Expression& expression, int axis) {
-  const Value cell = beside(expression, {});
+Value Discretisation::face_mean(Value cell, int axis) {
   const Value next = shifted(cell, axis, 1);
   return next.id == cell.id ? cell : 0.5 * (cell + next);
 }
 
+/// A closed wall across a third axis w forces a gradient along w, which the level ghost there
+/// lacks. Half of it belongs in the cell's central difference, and the entry takes that in instead.
+Value Discretisation::tensor_entry(const model::Node& flux, int row, int column, int field) {
+  const auto entry = [&](int i, int j) {
+    return beside(flux.operands[1 + i * grid_.dimensions + j], {});
+  };
+  Value sum = entry(row, column);
+  for (int w = 0; w < grid_.dimensions; ++w) {
+    if (w == row || w == column) continue;
+    const Value zero = number(0);
+    const Value forced = select(equal(entry(w, w), zero), zero,
+                                0.5 * entry(row, w) * entry(w, column) / entry(w, w));
+    for (const int sign : {-1, 1}) {
+      sum = unless_wall(w, sign, sum, [&](const Side& side) {
+        return closed(field, flux.operands[0], side) ? sum - forced : sum;
+      });
+    }
+  }
+  return sum;
+}
+
 /// The off-diagonal part of a tensor's flux, at a cell's centre. With its mean on faces, and
 /// closed walls, the operator is symmetric and never makes a mode grow.
-Value Discretisation::cross_flux(const model::Node& flux, int axis) {
+Value Discretisation::cross_flux(const model::Node& flux, int axis, int field) {
   Value sum = number(0);
   for (int other = 0; other < grid_.dimensions; ++other) {
     if (other == axis) continue;
-    sum = sum + in_cell(flux.operands[1 + axis * grid_.dimensions + other]) *
-                    central_difference(flux.operands[0], other);
+    sum =
+        sum + tensor_entry(flux, axis, other, field) * central_difference(flux.operands[0], other);
   }
   return shared(sum, cheap_on_face);
 }
 
-Value Discretisation::open_flux(const model::Node& flux, int axis, int sign) {
+Value Discretisation::open_flux(const model::Node& flux, int axis, int sign, int field) {
   const Value cell = beside(flux.operands[0], {});
   const Value low = sign > 0 ? cell : shifted(cell, axis, -1);
   const Value high = sign > 0 ? shifted(cell, axis, 1) : cell;
@@ -62,13 +82,16 @@ Value Discretisation::open_flux(const model::Node& flux, int axis, int sign) {
     const Value next = shifted(here, axis, 1);
     const Value product = here * next;
     const Value mean = select(equal(product, number(0)), number(0), 2 * product / (here + next));
-    return between_cells(face_mean(flux.operands[2], axis) * mean, axis, sign) * gradient;
+    return between_cells(face_mean(beside(flux.operands[2], {}), axis) * mean, axis, sign) *
+           gradient;
   }
-  const Value mean = between_cells(face_mean(factor, axis), axis, sign);
+  const bool tensor = flux.kind == model::Kind::tensor_flux;
+  const Value in_cells = tensor ? tensor_entry(flux, axis, axis, field) : beside(factor, {});
+  const Value mean = between_cells(face_mean(in_cells, axis), axis, sign);
   if (flux.kind == model::Kind::upwind_flux) return upwind(flux, mean, low, high);
   if (flux.kind == model::Kind::central_flux) return mean * (0.5 * (low + high));
   if (flux.kind == model::Kind::diffusive_flux) return mean * gradient;
-  const Value cross = cross_flux(flux, axis);
+  const Value cross = cross_flux(flux, axis, field);
   return mean * gradient + 0.5 * (cross + shifted(cross, axis, sign));
 }
 

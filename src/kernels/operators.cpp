@@ -79,7 +79,7 @@ Value Discretisation::laplacian(const Expression& operand, int field) {
 Value Discretisation::divergence(const model::Node& node, int field) {
   const auto through = [&](int axis, int sign) {
     Value open = number(0);
-    for (const Expression& flux : node.operands) open = open + open_flux(*flux, axis, sign);
+    for (const Expression& flux : node.operands) open = open + open_flux(*flux, axis, sign, field);
     return unless_wall(axis, sign, open, [&](const Side& side) {
       if (field != no_field && wall(field, side).type == model::Wall::Type::flux) {
         return stated_flux(field, side);

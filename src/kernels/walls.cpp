@@ -23,45 +23,24 @@ const model::Wall& Discretisation::wall(int atom, const Side& side) const {
   return side.mask ? boundary.mask : boundary.sides[side.axis][side.sign > 0];
 }
 
-std::vector<model::Expression> Discretisation::parts_of(std::vector<Expression> expressions) {
-  std::vector<Expression> parts;
+std::set<int> Discretisation::atoms_in(std::vector<Expression> expressions) const {
+  std::set<int> atoms;
   std::unordered_set<const model::Node*> seen;
   while (!expressions.empty()) {
     const Expression next = std::move(expressions.back());
     expressions.pop_back();
     if (!next || !seen.insert(next.get()).second) continue;
-    parts.push_back(next);
+    if (const std::optional<int> atom = atom_of(*next)) atoms.insert(*atom);
     expressions.insert(expressions.end(), next->operands.begin(), next->operands.end());
-  }
-  return parts;
-}
-
-std::set<int> Discretisation::atoms_in(const std::vector<Expression>& expressions) const {
-  std::set<int> atoms;
-  for (const Expression& part : parts_of(expressions)) {
-    if (const std::optional<int> atom = atom_of(*part)) atoms.insert(*atom);
   }
   return atoms;
 }
 
-/// The divergence whose flux through the wall fixes the field's face value, or null. It must drive
-/// that field's own gradient. A closed wall leaves the field level, unless the flux is a tensor's.
+/// The divergence whose stated flux fixes the field's face value, or null. It must drive that
+/// field's own gradient.
 model::Expression Discretisation::flux_that_sets_face(int atom, const Side& side) const {
-  const WallType type = wall(atom, side).type;
-  if (atom >= std::ssize(equations_.fields)) return nullptr;
-  Expression divergence =
-      type == WallType::flux ? equations_.fields[atom].flux_divergence : nullptr;
-  if (type == WallType::closed) {
-    std::multiset<model::Kind> kinds;
-    for (const Expression& part : parts_of({equations_.fields[atom].rate})) {
-      kinds.insert(part->kind);
-      if (part->kind == model::Kind::divergence) divergence = part;
-    }
-    const bool tensor_alone = kinds.contains(model::Kind::tensor_flux) &&
-                              !kinds.contains(model::Kind::central_flux) &&
-                              !kinds.contains(model::Kind::upwind_flux);
-    if (!tensor_alone || kinds.count(model::Kind::divergence) > 1) return nullptr;
-  }
+  if (wall(atom, side).type != WallType::flux) return nullptr;
+  const Expression& divergence = equations_.fields[atom].flux_divergence;
   const auto drives = [&](const Expression& flux) {
     return flux->kind <= model::Kind::tensor_flux && atoms_in({flux->operands[0]}).contains(atom);
   };

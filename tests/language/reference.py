@@ -99,23 +99,12 @@ class Grid:
     def next(self, values, axis, sign):
         return np.roll(np.broadcast_to(values, self.cells), -sign, axis)
 
-    def at_end(self, axis, sign):
-        last = self.cells[axis] - 1 if sign > 0 else 0
-        return (self.index[axis] == last) & (not self.periodic[axis])
-
-    def mirrored(self, values, axis, sign):
-        walled = self.at_end(axis, sign)
-        if self.inside is not None:
-            walled |= ~self.next(self.inside, axis, sign)
-        return np.where(walled, values, self.next(values, axis, sign))
-
 
 class Cells:
     def __init__(self, grid, state, time, coordinates=None):
         self.grid, self.state, self.time = grid, state, time
         self.coordinates = coordinates or grid.centres
         self.face = cache(lambda *where: Face(self, *where))
-        self.unmoved = self
 
     def atom(self, atom):
         return self.state[atom] if atom in self.state else atom.content.value(self)
@@ -127,7 +116,7 @@ class Cells:
             walled = ~grid.next(grid.inside, axis, sign)
             values = np.where(walled, at_wall(self.face(axis, sign, "mask")), values)
         if not grid.periodic[axis]:
-            walled = grid.at_end(axis, sign)
+            walled = grid.index[axis] == (grid.cells[axis] - 1 if sign > 0 else 0)
             values = np.where(walled, at_wall(self.face(axis, sign, (axis, sign))), values)
         return values
 
@@ -140,9 +129,7 @@ class Cells:
         """The neighbouring cells, ghosts included."""
         state = {atom: self.neighbour(atom, axis, sign) for atom in self.state}
         coordinates = [self.neighbour(coordinate(a), axis, sign) for a in self.grid.axes]
-        moved = Cells(self.grid, state, self.time, coordinates)
-        moved.unmoved = self
-        return moved
+        return Cells(self.grid, state, self.time, coordinates)
 
 
 class Face:
@@ -169,9 +156,7 @@ class Face:
         slope = (value - self.cells.atom(atom)) / self.half
         if wall.kind == "value":
             return value - wall.data.value(self)
-        kinds = {type(flux) for flux in atom.fluxes}
-        tensor_alone = Tensor in kinds and Transport not in kinds
-        if wall.kind == "flux" and (wall.data is not ZERO or tensor_alone):
+        if wall.kind == "flux" and wall.data is not ZERO:
             return wall.data.value(self) + self.sign * sum(f.on_wall(self) for f in atom.fluxes)
         robin = wall.robin.value(self) if wall.robin else 0
         return slope + robin * value - wall.data.value(self)
@@ -246,24 +231,21 @@ class Tensor:
     def __init__(self, rows, e):
         self.rows, self.e, self.text = rows, e, f"{listed(rows)}*grad({e.text})"
 
+    def entry(self, cells, i, j):
+        """Less half of what each wall across another axis forces."""
+        grid, rows = cells.grid, [[part.value(cells) for part in row] for row in self.rows]
+        value = rows[i][j]
+        for w in set(grid.axes) - {i, j}:
+            walls = sum(cells.across(w, sign, 0, lambda face: 1) for sign in (-1, 1))
+            value = value - walls * rows[i][w] * rows[w][j] / rows[w][w] / 2
+        return value
+
     def between(self, cells, axis, sign):
-        row = self.rows[axis]
         others = [other for other in cells.grid.axes if other != axis]
-        cross = sum(row[other].value(cells) * central(cells, self.e, other) for other in others)
-        along = Diffusion(row[axis], self.e).between(cells, axis, sign)
+        cross = sum(self.entry(cells, axis, j) * central(cells, self.e, j) for j in others)
+        diagonal = Formula("", lambda place: self.entry(place, axis, axis))
+        along = Diffusion(diagonal, self.e).between(cells, axis, sign)
         return along + (cross + cells.grid.next(cross, axis, sign)) / 2
-
-    def on_wall(self, face):
-        cells, row = face.cells.unmoved, self.rows[face.axis]
-        here = self.e.value(cells)
-
-        def gradient(axis):
-            low, high = (cells.grid.mirrored(here, axis, sign) for sign in (-1, 1))
-            return (high - low) / (2 * cells.grid.spacings[axis])
-
-        others = [other for other in cells.grid.axes if other != face.axis]
-        cross = sum(row[other].value(face) * gradient(other) for other in others)
-        return Diffusion(row[face.axis], self.e).on_wall(face) + cross
 
 
 class Transport:
