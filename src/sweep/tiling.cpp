@@ -39,30 +39,40 @@ class CostModel {
     return counts;
   }
 
+  /// The margins of two arrays are saved for each sweep, and must fit in one copy of the state.
+  [[nodiscard]] bool margins_fit(int depth, const Index& counts) const {
+    return with_margins(depth, counts) <= 1.45 || unknowns() <= 2e5;
+  }
+
   /// Of one stage of one unknown.
   [[nodiscard]] double cost(int depth) const {
     const Index counts = cuts(depth);
-    double computed = 1;
-    double loaded = 1;
-    for (int axis = 0; axis < 3; ++axis) {
-      const double margins = double(margin_count(axis, counts) * kernel_.reach[axis]) /
-                             double(domain_.block.extent(axis));
-      computed *= 1 + margins * (depth - 1) / 2;
-      loaded *= 1 + margins * depth;
-    }
-    const double unknowns = double(domain_.block.cells() * kernel_.components);
-    // The margins of two arrays are saved for each sweep, and must fit in one copy of the state.
-    const bool too_large = depth > 1 && loaded > 1.45 && unknowns > 2e5;
-    if (too_large || (depth > 1 && footprint(depth, counts) > 1.5 * cache())) {
+    const double computed = with_margins((depth - 1) / 2.0, counts);
+    const double loaded = with_margins(depth, counts);
+    if (depth > 1 && (!margins_fit(depth, counts) || footprint(depth, counts) > 1.5 * cache())) {
       return std::numeric_limits<double>::infinity();
     }
     const double per_sweep = (threads_ > 1 ? threads_ * meeting_of_threads : 0) +
                              threads_ * domain_.world->latency_seconds() / seconds_per_unit;
     return computed * (1 + row_call / (width(0, counts) * kernel_.components)) +
-           (loaded * trip_to_memory + per_sweep / unknowns) / depth;
+           (loaded * trip_to_memory + per_sweep / unknowns()) / depth;
   }
 
  private:
+  [[nodiscard]] double unknowns() const {
+    return double(domain_.block.cells() * kernel_.components);
+  }
+
+  /// The cells of all tiles with the margins of this many stages, over those of the block.
+  [[nodiscard]] double with_margins(double stages, const Index& counts) const {
+    double ratio = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      ratio *= 1 + stages * double(margin_count(axis, counts) * kernel_.reach[axis]) /
+                       double(domain_.block.extent(axis));
+    }
+    return ratio;
+  }
+
   [[nodiscard]] double width(int axis, const Index& counts) const {
     return double(domain_.block.extent(axis)) / double(counts[axis]);
   }
@@ -134,7 +144,7 @@ class CostModel {
   int threads_;
 };
 
-int best_depth(const Domain& domain, const CostModel& model) {
+int best_depth(const CostModel& model) {
   int best = 1;
   double least = model.cost(1);
   for (int depth = 2; depth <= 128; depth += 1 + depth / 8) {
@@ -144,7 +154,14 @@ int best_depth(const Domain& domain, const CostModel& model) {
       best = depth;
     }
   }
-  double deepest = best;
+  return best;
+}
+
+/// A run of stages that is a little too long costs less in one deep sweep than in two.
+int deepest_sweep(const Domain& domain, const CostModel& model, int best, const Index& counts) {
+  int depth = best;
+  while (depth < best + best / 2 && model.margins_fit(depth + 1, counts)) ++depth;
+  double deepest = depth;
   domain.world->maximum({&deepest, 1});
   return static_cast<int>(deepest);
 }
@@ -183,8 +200,9 @@ Tiling choose_tiling(const Domain& domain, const RowKernel& kernel, const Tiling
                        ? options.threads
                        : useful_threads(domain.block.cells() * kernel.components, options.threads);
   const CostModel model(domain, kernel, tiling.threads);
-  tiling.depth = options.depth > 0 ? options.depth : best_depth(domain, model);
+  tiling.depth = options.depth > 0 ? options.depth : best_depth(model);
   Index counts = model.cuts(tiling.depth);
+  if (options.depth == 0) tiling.depth = deepest_sweep(domain, model, tiling.depth, counts);
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t size = options.tile[axis];
     if (size > 0) counts[axis] = round_up(domain.block.extent(axis), size) / size;
