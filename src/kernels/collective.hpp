@@ -8,6 +8,13 @@
 
 namespace frkc::detail::kernels {
 
+/// The first cause that is not empty, in the order of ranks.
+[[nodiscard]] inline std::string first_cause(Communicator& world, std::string own) {
+  const int failed = first_rank_where(world, !own.empty());
+  if (failed >= 0) world.broadcast(own, failed);
+  return own;
+}
+
 /// Runs a task that may fail on some ranks. If it does, all throw the first such rank's message.
 template <class Task>
 void on_all_or_none(Communicator& world, Task task) {
@@ -20,10 +27,8 @@ void on_all_or_none(Communicator& world, Task task) {
   } catch (const std::exception& error) {
     cause = error.what();
   }
-  const int failed = first_rank_where(world, !cause.empty());
-  if (failed < 0) return;
-  world.broadcast(cause, failed);
-  throw SetupError(cause);
+  cause = first_cause(world, cause);
+  if (!cause.empty()) throw SetupError(cause);
 }
 
 }  // namespace frkc::detail::kernels

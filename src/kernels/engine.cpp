@@ -94,9 +94,8 @@ void Engine::set_initial_state(Slot slot, double time) {
     on_all_or_none(world, [&] {
       fault = state_->fill(values, *workshop.fixed_arrays.get(formulas.back().id, block()));
     });
-    const int failed = first_rank_where(world, !fault.empty());
-    if (failed < 0) continue;
-    world.broadcast(fault, failed);
+    fault = first_cause(world, fault);
+    if (fault.empty()) continue;
     throw SetupError(fmt::format("the initial state of field '{}' is {}", definition.name, fault),
                      definition.initial->position);
   }

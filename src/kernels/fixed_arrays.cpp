@@ -11,14 +11,6 @@
 namespace frkc::detail::kernels {
 namespace {
 
-template <class Visit>
-void for_each_row(const Box& box, Visit visit) {
-  if (box.empty()) return;
-  for (std::int64_t z = box.begin[2]; z < box.end[2]; ++z) {
-    for (std::int64_t y = box.begin[1]; y < box.end[1]; ++y) visit(Index{box.begin[0], y, z});
-  }
-}
-
 /// By Box and Muller's transform.
 double normal_random(std::uint64_t key, std::uint64_t cell) {
   const double radius = std::sqrt(-2 * std::log(1 - sweep::counted_random(key, 2 * cell)));
@@ -81,7 +73,7 @@ void FixedArrays::read(int index, const Box& box, sweep::FixedArray& array) cons
   const auto spread = [&](const Box& part) {
     values.resize(part.cells());
     read_data_(index, part, values);
-    for_each_row(box, [&](Index cell) {
+    sweep::for_each_row(box, [&](Index cell) {
       Index source{0, domain_.wrapped(1, cell[1]), domain_.wrapped(2, cell[2])};
       for (; cell[0] < box.end[0]; ++cell[0]) {
         source[0] = domain_.wrapped(0, cell[0]);
@@ -99,7 +91,7 @@ void FixedArrays::read(int index, const Box& box, sweep::FixedArray& array) cons
 }
 
 void FixedArrays::generate(const Node& node, const Box& box, sweep::FixedArray& array) const {
-  for_each_row(box, [&](Index cell) {
+  sweep::for_each_row(box, [&](Index cell) {
     for (; cell[0] < box.end[0]; ++cell[0]) {
       double& value = array.at(cell);
       if (node.op == Op::cell_number) {
@@ -143,7 +135,7 @@ void FixedArrays::compute(Id root, const Box& box, sweep::FixedArray& array) {
   const sweep::Span span{box.begin[0], box.end[0], sweep::Walls::any};
   constexpr std::int64_t only_plane = 0;
   std::vector<sweep::Cursor> data(pass.rows.size(), {nullptr, &only_plane});
-  for_each_row(box, [&](const Index& cell) {
+  sweep::for_each_row(box, [&](const Index& cell) {
     for (std::size_t i = 0; i < data.size(); ++i) {
       const sweep::RowReference& row = pass.rows[i];
       const sweep::FixedArray& from =

@@ -11,17 +11,14 @@
 #include <sstream>
 #include <string_view>
 
+#include "support/hash.hpp"
+
 namespace frkc::detail::kernels {
 namespace {
 
 namespace fs = std::filesystem;
 
-/// FNV-1a, as 16 hexadecimal digits.
-std::string digest(std::string_view bytes) {
-  std::uint64_t hash = 0xcbf29ce484222325U;
-  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3U;
-  return fmt::format("{:016x}", hash);
-}
+std::string digest(std::string_view bytes) { return fmt::format("{:016x}", fnv1a(bytes)); }
 
 std::string contents(const fs::path& path) {
   std::ostringstream bytes;

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <map>
 #include <set>
-#include <tuple>
 
 #include "kernels/fixed_arrays.hpp"
 
@@ -29,12 +28,9 @@ class Scheduler {
     for (const Id id : stored_) {
       if (!graph[id].fixed() && graph[id].op != Op::input) demands_[id] = {};
     }
-    std::vector<Store> stores;
-    stores.reserve(outputs.size());
     for (const Id id : outputs) {
-      stores.push_back({id, {sweep::Source::next, static_cast<int>(stores.size())}});
+      final_stores_.push_back({id, {sweep::Source::next, static_cast<int>(final_stores_.size())}});
     }
-    final_stores_ = std::move(stores);
   }
 
   Schedule run() {

@@ -66,9 +66,8 @@ void Workshop::try_compiler(const std::function<void()>& task) {
   } catch (const CompileError& error) {
     cause = error.what();
   }
-  const int failed = first_rank_where(*domain.world, !cause.empty());
-  if (failed < 0) return;
-  domain.world->broadcast(cause, failed);
+  cause = first_cause(*domain.world, cause);
+  if (cause.empty()) return;
   const char* remedy = "install g++ or clang++, or name a working compiler in FRKC_CXX";
   if (options.backend == Backend::compiled) {
     throw SetupError(fmt::format("no compiled back end: {}; {}", cause, remedy));

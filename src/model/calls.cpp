@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "model/resolver.hpp"
+#include "support/hash.hpp"
 
 namespace frkc::detail::model {
 namespace {
@@ -127,7 +128,7 @@ Expression Resolver::random_value(const Builtin& builtin, Position position,
   }
   const std::string stream =
       fmt::format("{} {} {}", draft_.model.seed, reading.random_owner, reading.random_calls++);
-  return make({.kind = builtin.kind, .key = fingerprint(stream), .position = position});
+  return make({.kind = builtin.kind, .key = fnv1a(stream), .position = position});
 }
 
 Quantity Resolver::call(const Syntax& syntax, const std::vector<Quantity>& arguments,

@@ -5,6 +5,7 @@
 #include "model/keys.hpp"
 #include "model/printer.hpp"
 #include "model/tree.hpp"
+#include "support/hash.hpp"
 
 namespace frkc::detail::model {
 namespace {
@@ -13,7 +14,7 @@ std::string describe_numbers(const std::vector<double>& numbers) {
   constexpr std::size_t most_shown = 8;
   std::string text = fmt::format("{}", fmt::join(numbers, ", "));
   if (numbers.size() <= most_shown) return text;
-  return fmt::format("{} numbers, #{:016x}", numbers.size(), fingerprint(text));
+  return fmt::format("{} numbers, #{:016x}", numbers.size(), fnv1a(text));
 }
 
 void describe_grid(const Grid& grid, Printer& printer, Description& description) {

@@ -7,6 +7,7 @@
 #include "model/builtins.hpp"
 #include "model/keys.hpp"
 #include "model/tree.hpp"
+#include "support/hash.hpp"
 
 namespace frkc::detail::model {
 namespace {
@@ -44,7 +45,7 @@ std::string Printer::print(const Expression& e) {
   if (style_ == Style::brief) {
     text = io::printable(text);
   } else if (text.size() > longest) {
-    text = fmt::format("#{:016x}", fingerprint(text));
+    text = fmt::format("#{:016x}", fnv1a(text));
   }
   return done_[e] = text;
 }

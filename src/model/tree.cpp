@@ -152,10 +152,4 @@ double interpolate(const Table& table, double argument) {
   return y[i] + (y[i + 1] - y[i]) * ((argument - x[i]) / (x[i + 1] - x[i]));
 }
 
-std::uint64_t fingerprint(std::string_view bytes) {
-  std::uint64_t hash = 0xcbf29ce484222325U;
-  for (const char byte : bytes) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001b3U;
-  return hash;
-}
-
 }  // namespace frkc::detail::model

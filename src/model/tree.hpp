@@ -81,7 +81,4 @@ void visit(const std::vector<Expression>& roots, const Visitor& visitor,
 
 [[nodiscard]] double interpolate(const Table& table, double argument);
 
-/// FNV-1a. Seeds and checkpoints rely on it never changing.
-[[nodiscard]] std::uint64_t fingerprint(std::string_view bytes);
-
 }  // namespace frkc::detail::model

@@ -62,10 +62,11 @@ kernels::EngineOptions engine_options(const model::Model& model, const RunOption
   } else if (needs.complex()) {
     model::require_analytic(model, method);
   }
-  options.capabilities = {.complex_stages = needs.split || model::is_analytic(model),
+  const bool analytic = model::is_analytic(model);
+  options.capabilities = {.complex_stages = needs.split || analytic,
                           .split = needs.split,
                           .linear_autonomous = model::is_linear_autonomous(model),
-                          .smooth = model::is_analytic(model)};
+                          .smooth = analytic};
   return options;
 }
 

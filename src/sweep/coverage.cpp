@@ -9,12 +9,10 @@ namespace {
 
 std::int64_t count_inside(const FixedArray& inside, const Box& box) {
   std::int64_t count = 0;
-  for (std::int64_t z = box.begin[2]; z < box.end[2]; ++z) {
-    for (std::int64_t y = box.begin[1]; y < box.end[1]; ++y) {
-      const double* row = &inside.at({box.begin[0], y, z});
-      for (std::int64_t x = 0; x < box.extent(0); ++x) count += row[x * inside.stride[0]] != 0;
-    }
-  }
+  for_each_row(box, [&](const Index& row) {
+    const double* values = &inside.at(row);
+    for (std::int64_t x = 0; x < box.extent(0); ++x) count += values[x * inside.stride[0]] != 0;
+  });
   return count;
 }
 
@@ -66,11 +64,9 @@ Coverage Coverage::of_vectors(const Domain& domain, const Box& box, const FixedA
     add_row(0, 0, true);
     return coverage;
   }
-  for (std::int64_t z = box.begin[2]; z < box.end[2]; ++z) {
-    for (std::int64_t y = box.begin[1]; y < box.end[1]; ++y) {
-      add_row(y, z, coverage.near_wall({0, y, z}, 1) || coverage.near_wall({0, y, z}, 2));
-    }
-  }
+  for_each_row(box, [&](const Index& row) {
+    add_row(row[1], row[2], coverage.near_wall(row, 1) || coverage.near_wall(row, 2));
+  });
   return coverage;
 }
 
@@ -84,14 +80,12 @@ Coverage Coverage::of_cells(const Domain& domain, const FixedArray* inside) {
     coverage.end_list();
     return coverage;
   }
-  for (std::int64_t z = box.begin[2]; z < box.end[2]; ++z) {
-    for (std::int64_t y = box.begin[1]; y < box.end[1]; ++y) {
-      for (std::int64_t x = box.begin[0]; x < box.end[0]; ++x) {
-        if (inside->at({x, y, z}) != 0) coverage.append({x, x + 1});
-      }
-      coverage.end_list();
+  for_each_row(box, [&](const Index& row) {
+    for (std::int64_t x = box.begin[0]; x < box.end[0]; ++x) {
+      if (inside->at({x, row[1], row[2]}) != 0) coverage.append({x, x + 1});
     }
-  }
+    coverage.end_list();
+  });
   return coverage;
 }
 

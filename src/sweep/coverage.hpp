@@ -25,7 +25,6 @@ class Coverage {
                 : std::size_t{near_wall(cell, 1) || near_wall(cell, 2)};
     return {spans_.data() + starts_[list], spans_.data() + starts_[list + 1]};
   }
-  [[nodiscard]] bool masked() const { return masked_; }
 
  private:
   [[nodiscard]] bool near_wall(const Index& cell, int axis) const {

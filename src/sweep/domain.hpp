@@ -21,6 +21,15 @@ namespace frkc::detail::sweep {
   return round_down(value + unit - 1, unit);
 }
 
+/// Visits the first cell of each row along x.
+template <class Visit>
+void for_each_row(const Box& box, Visit visit) {
+  if (box.empty()) return;
+  for (std::int64_t z = box.begin[2]; z < box.end[2]; ++z) {
+    for (std::int64_t y = box.begin[1]; y < box.end[1]; ++y) visit(Index{box.begin[0], y, z});
+  }
+}
+
 /// Cells along one axis that lie together in one rank's block.
 struct Stretch {
   std::int64_t begin = 0;

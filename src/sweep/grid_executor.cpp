@@ -19,11 +19,9 @@ GridExecutor::GridExecutor(const Domain& domain, int fields, const FixedArray* i
       slots_(domain.block.cells() * fields, inside != nullptr),
       sweeper_(domain, cells_, fields) {
   std::int64_t count = 0;
-  for (std::int64_t z = domain.block.begin[2]; z < domain.block.end[2]; ++z) {
-    for (std::int64_t y = domain.block.begin[1]; y < domain.block.end[1]; ++y) {
-      for (const Span& span : cells_.spans({0, y, z})) count += span.end - span.begin;
-    }
-  }
+  for_each_row(domain.block, [&](const Index& row) {
+    for (const Span& span : cells_.spans(row)) count += span.end - span.begin;
+  });
   domain.world->sum({&count, 1});
   size_ = count * fields;
 }
@@ -205,15 +203,13 @@ void GridExecutor::for_each_run(
     slab.begin[axis] += share * block.extent(axis) / threads_;
     slab.end[axis] = block.begin[axis] + (share + 1) * block.extent(axis) / threads_;
     for (int field = 0; field < fields_; ++field) {
-      for (std::int64_t z = slab.begin[2]; z < slab.end[2]; ++z) {
-        for (std::int64_t y = slab.begin[1]; y < slab.end[1]; ++y) {
-          for (const Span& span : cells_.spans({0, y, z})) {
-            const Index cell{std::max(span.begin, slab.begin[0]), y, z};
-            const std::int64_t count = std::min(span.end, slab.end[0]) - cell[0];
-            if (count > 0) visit(cell, {field * block.cells() + block.offset(cell), count}, thread);
-          }
+      for_each_row(slab, [&](const Index& row) {
+        for (const Span& span : cells_.spans(row)) {
+          const Index cell{std::max(span.begin, slab.begin[0]), row[1], row[2]};
+          const std::int64_t count = std::min(span.end, slab.end[0]) - cell[0];
+          if (count > 0) visit(cell, {field * block.cells() + block.offset(cell), count}, thread);
         }
-      }
+      });
     }
   });
 }

@@ -60,19 +60,17 @@ void TileLoader::save_shell() {
     shell_->resize(most);
   }
   double* saved = shell_->data();
-  for (std::int64_t z = around.begin[2]; z < around.end[2]; ++z) {
-    for (std::int64_t y = around.begin[1]; y < around.end[1]; ++y) {
-      for (std::size_t stream = 0; stream < sweep_->streams.size(); ++stream) {
-        const auto save = [&](const Halo::Patch& patch, const Index& cell, std::int64_t count,
-                              bool in_shell) {
-          for (int field = 0; in_shell && field < sweep_->fields; ++field, saved += count) {
-            sweep_->streams[stream].values.write(piece(patch, cell, count, field), saved);
-          }
-        };
-        for_each_run(stream, {0, y, z}, save);
-      }
+  for_each_row(around, [&](const Index& row) {
+    for (std::size_t stream = 0; stream < sweep_->streams.size(); ++stream) {
+      const auto save = [&](const Halo::Patch& patch, const Index& cell, std::int64_t count,
+                            bool in_shell) {
+        for (int field = 0; in_shell && field < sweep_->fields; ++field, saved += count) {
+          sweep_->streams[stream].values.write(piece(patch, cell, count, field), saved);
+        }
+      };
+      for_each_run(stream, row, save);
     }
-  }
+  });
 }
 
 void TileLoader::load(std::size_t stream, const Index& row, double* target, std::int64_t origin,

@@ -149,12 +149,10 @@ void Wavefront::want(std::span<const double* const> arrays, Box cells, std::int6
   if (cells.empty() || sweep_->domain.dimensions == 1) return;
   for (const double* array : arrays) {
     for (int field = 0; field < sweep_->fields; ++field, array += block.cells()) {
-      for (std::int64_t z = cells.begin[2]; z < cells.end[2]; ++z) {
-        for (std::int64_t y = cells.begin[1]; y < cells.end[1]; ++y) {
-          if (sweep_->plan.coverage.spans({0, y, z}).empty()) continue;
-          prefetcher_.add(array + block.offset({cells.begin[0], y, z}), cells.extent(0));
-        }
-      }
+      for_each_row(cells, [&](const Index& row) {
+        if (sweep_->plan.coverage.spans(row).empty()) return;
+        prefetcher_.add(array + block.offset(row), cells.extent(0));
+      });
     }
   }
 }
