@@ -20,6 +20,87 @@ namespace {
 /// CDF-2, which every reader knows, holds up to 4 GiB of a variable in a record. CDF-5 holds more.
 bool needs_cdf5(const Layout& layout) { return layout.field_bytes() >= std::int64_t{1} << 32; }
 
+std::size_t count_bytes(const Layout& layout) { return needs_cdf5(layout) ? 8 : 4; }
+
+constexpr std::int64_t after_magic = 4;
+
+void write_big_endian(OutputFile& file, std::int64_t offset, std::uint64_t number,
+                      std::size_t bytes) {
+  const std::uint64_t big_endian = __builtin_bswap64(number);
+  file.write(offset, std::as_bytes(std::span(&big_endian, 1)).last(bytes));
+}
+
+/// Walks through a header of doubles and texts.
+class HeaderWalk {
+ public:
+  HeaderWalk(const OutputFile& file, const Layout& layout)
+      : file_(file), layout_(layout), size_(file.size()) {}
+
+  /// Where the header keeps the offsets of the time and of each field.
+  std::vector<std::int64_t> record_offset_places() {
+    count();  // of records
+    for (std::uint64_t dimensions = list(); dimensions > 0; --dimensions) {
+      skip(count());  // the name
+      count();        // the length
+    }
+    skip_attributes();
+    std::vector<std::int64_t> places;
+    for (std::uint64_t variables = list(); variables > 0; --variables) {
+      skip(count());  // the name
+      bool over_time = false;
+      for (std::uint64_t dimensions = count(); dimensions > 0; --dimensions) {
+        if (count() == 0) over_time = true;
+      }
+      skip_attributes();
+      skip(4 + count_bytes(layout_));  // the type and the size
+      if (over_time) places.push_back(place_);
+      skip(8);
+    }
+    require_sound(places.size() == 1 + layout_.fields.size());
+    return places;
+  }
+
+ private:
+  void require_sound(bool sound) const {
+    if (!sound) file_.fail("its header is damaged; remove it to go on with a new one");
+  }
+
+  void skip(std::uint64_t bytes) {
+    require_sound(std::cmp_less_equal(bytes, size_ - place_));
+    place_ += static_cast<std::int64_t>((bytes + 3) / 4 * 4);
+  }
+
+  std::uint64_t number(std::size_t bytes) {
+    const std::int64_t start = place_;
+    skip(bytes);
+    std::uint64_t value = 0;
+    for (const unsigned char byte : file_.read(start, bytes)) value = value << 8 | byte;
+    return value;
+  }
+
+  std::uint64_t count() { return number(count_bytes(layout_)); }
+
+  /// The length of the list that starts here, after its tag.
+  std::uint64_t list() {
+    skip(4);
+    return count();
+  }
+
+  void skip_attributes() {
+    constexpr std::uint64_t text_type = 2;
+    for (std::uint64_t attributes = list(); attributes > 0; --attributes) {
+      skip(count());  // the name
+      const std::uint64_t item_bytes = number(4) == text_type ? 1 : 8;
+      skip(item_bytes * count());
+    }
+  }
+
+  const OutputFile& file_;
+  const Layout& layout_;
+  std::int64_t size_;
+  std::int64_t place_ = after_magic;
+};
+
 #if FRKC_HAS_NETCDF
 
 class NetcdfDefinition {
@@ -112,15 +193,20 @@ void write_netcdf_header(OutputFile& file, [[maybe_unused]] const Layout& layout
 #endif
 }
 
+void place_netcdf_records(OutputFile& file, const Layout& layout, std::int64_t start) {
+  std::int64_t offset = start;
+  for (const std::int64_t place : HeaderWalk(file, layout).record_offset_places()) {
+    write_big_endian(file, place, offset, 8);
+    offset += offset == start ? 8 : layout.field_bytes();
+  }
+}
+
 std::int64_t netcdf_record_bytes(const Layout& layout) {
   return 8 + static_cast<std::int64_t>(layout.fields.size()) * layout.field_bytes();
 }
 
 void write_netcdf_record_count(OutputFile& file, const Layout& layout, std::int64_t records) {
-  constexpr std::int64_t after_magic = 4;
-  const std::uint64_t big_endian = __builtin_bswap64(records);
-  file.write(after_magic,
-             std::as_bytes(std::span(&big_endian, 1)).last(needs_cdf5(layout) ? 8 : 4));
+  write_big_endian(file, after_magic, records, count_bytes(layout));
 }
 
 void reverse_bytes(std::span<double> values) {

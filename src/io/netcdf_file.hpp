@@ -15,8 +15,11 @@ namespace frkc::detail::io {
 
 [[nodiscard]] bool has_netcdf();
 
-/// Makes `file` one with no records; the first will start at its end.
+/// Makes `file` one with no records.
 void write_netcdf_header(OutputFile& file, const Layout& layout, const std::string& title);
+/// Makes the header say that the first record is at `start`. The library pads a long header's file
+/// past the place that it chose, and has no call that tells or sets that place.
+void place_netcdf_records(OutputFile& file, const Layout& layout, std::int64_t start);
 
 /// A record holds the time, then each field.
 [[nodiscard]] std::int64_t netcdf_record_bytes(const Layout& layout);

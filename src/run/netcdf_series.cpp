@@ -33,11 +33,14 @@ NetcdfSeries::NetcdfSeries(Store& store, Record& record, const std::string& titl
       file_.emplace(folder.path_of(FileNames::netcdf), io::OutputFile::Mode::update);
     }
     if (file_ && file_->size() >= end_of_records()) {
+      // Version 0.1.0 left a long header pointing short of the records.
+      io::place_netcdf_records(*file_, store.layout(), record.netcdf_header_bytes);
       io::write_netcdf_record_count(*file_, store.layout(), record.netcdf_records);
       file_->truncate(end_of_records());
     } else {
       file_.emplace(folder.draft(FileNames::netcdf));
       io::write_netcdf_header(*file_, store.layout(), title);
+      io::place_netcdf_records(*file_, store.layout(), file_->size());
       folder.publish(*file_, FileNames::netcdf);
       record.netcdf_header_bytes = file_->size();
       record.netcdf_records = 0;

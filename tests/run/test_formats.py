@@ -67,6 +67,59 @@ def test_xarray_reads_netcdf(out, dimensions):
                 )
 
 
+def counting_fields(count):
+    """Field n is n + t."""
+    fields = "".join(f'[fields.f{n}]\nrate = "1"\ninitial = {n}\n' for n in range(count))
+    return f"""grid.x = {{ from = 0, to = 1, cells = 100 }}
+time.end = 2
+output = {{ every = 1, formats = ["netcdf"] }}
+{fields}"""
+
+
+def assert_fields_count(path, count, times):
+    import xarray
+
+    for engine in ("netcdf4", "scipy"):
+        with xarray.open_dataset(path, engine=engine) as data:
+            assert data.t.values.tolist() == times
+            np.testing.assert_allclose(data.x, (np.arange(100) + 0.5) / 100)
+            for n in range(count):
+                np.testing.assert_allclose(data[f"f{n}"].T, [np.add(times, n)] * 100, 0, 1e-9)
+
+
+@needs_netcdf
+@pytest.mark.parametrize(("count", "title_length"), [(110, 1), (300, 2), (1, 9001), (2, 70003)])
+def test_netcdf_with_a_long_header(tmp_path, count, title_length):
+    text = f'title = "{"a" * title_length}"\n' + counting_fields(count)
+    path = run(tmp_path, text).out / "fields.nc"
+    assert_fields_count(path, count, [0, 1, 2])
+    run(tmp_path, text, "--resume", "--set", "end=3")
+    assert_fields_count(path, count, [0, 1, 2, 3])
+
+
+@needs_netcdf
+def test_resuming_mends_a_netcdf_header_that_points_short_of_the_records(tmp_path):
+    text = f'title = "{"a" * 9000}"\n' + counting_fields(1)
+    path = run(tmp_path, text).out / "fields.nc"
+    stored = path.read_bytes()
+    start = len(stored) - 3 * (8 + 800)
+    for offset in (start, start + 8):  # as version 0.1.0 wrote them
+        assert stored.count(offset.to_bytes(8, "big")) == 1
+        stored = stored.replace(offset.to_bytes(8, "big"), (offset - 816).to_bytes(8, "big"))
+    path.write_bytes(stored)
+    run(tmp_path, text, "--resume", "--set", "end=3")
+    assert_fields_count(path, 1, [0, 1, 2, 3])
+
+
+@needs_netcdf
+@pytest.mark.parametrize("filler", [b"\0", b"\xff"])
+def test_resuming_refuses_a_damaged_netcdf_header(tmp_path, filler):
+    path = run(tmp_path, counting_fields(1)).out / "fields.nc"
+    path.write_bytes(filler * path.stat().st_size)
+    done = run(tmp_path, counting_fields(1), "--resume", status=1)
+    assert "fields.nc: its header is damaged" in done.stderr
+
+
 def test_vtk_reads_the_series(out, dimensions):
     from vtkmodules.util.numpy_support import vtk_to_numpy
     from vtkmodules.vtkIOXML import vtkXMLImageDataReader
