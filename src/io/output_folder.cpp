@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <frkc/model.hpp>
+#include <random>
 #include <sstream>
 #include <vector>
 
@@ -45,6 +46,11 @@ bool stays_inside(const std::string& name) {
          std::count(name.begin(), name.end(), '/') <= 1 && name != file_list_name;
 }
 
+std::uint64_t random_number() {
+  std::random_device source;
+  return std::uniform_int_distribution<std::uint64_t>()(source);
+}
+
 [[noreturn]] void refuse_foreign_file(const std::string& path) {
   throw OutputError(path + " is in the way, and frkc did not write it; move it, or choose " +
                     "another folder with --out");
@@ -53,7 +59,9 @@ bool stays_inside(const std::string& name) {
 }  // namespace
 
 OutputFolder::OutputFolder(const std::string& path)
-    : root_(made_folder(path)), list_(root_ / file_list_name, OutputFile::Mode::update_or_create) {
+    : root_(made_folder(path)),
+      list_(root_ / file_list_name, OutputFile::Mode::update_or_create),
+      draft_number_(random_number()) {
   if (!list_.try_lock()) {
     throw OutputError("another run is using " + path +
                       "; wait for it, or choose another folder with --out");
@@ -80,6 +88,11 @@ void OutputFolder::read_list() {
       own_.insert(name);
     }
   }
+}
+
+/// Other ranks open a draft by its name, and NFS may remember which file a name once stood for.
+std::string OutputFolder::new_draft_name() {
+  return std::string(draft_prefix) + std::to_string(draft_number_++);
 }
 
 void OutputFolder::remove_drafts() const {
@@ -136,9 +149,14 @@ OutputFile OutputFolder::draft(const std::string& name) {
   require_not_foreign(name);
   const fs::path folder = made_folder((root_ / name).parent_path());
   adopt(name);
-  const fs::path path = folder / (std::string(draft_prefix) + std::to_string(::getpid()));
-  ::unlink(path.c_str());
-  return {path, OutputFile::Mode::create, path_of(name)};
+  return {folder / new_draft_name(), OutputFile::Mode::create, path_of(name)};
+}
+
+std::string OutputFolder::fresh_path_of(const std::string& name) {
+  const fs::path link = root_ / new_draft_name();
+  std::error_code error;
+  fs::create_hard_link(root_ / name, link, error);
+  return error ? root_ / name : link;
 }
 
 void OutputFolder::publish(OutputFile& draft, const std::string& name) {

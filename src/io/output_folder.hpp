@@ -29,9 +29,12 @@ class OutputFolder {
   void adopt(const std::string& name);
   void remove_own(const Filter& unwanted);
 
-  /// An empty file under another name, which publish() syncs and renames. One at a time.
+  /// An empty file under a name never used before, which publish() syncs and renames.
   [[nodiscard]] OutputFile draft(const std::string& name);
   void publish(OutputFile& draft, const std::string& name);
+  /// A path to a file that no other machine can have cached for an older one. It lasts as long as
+  /// this object. On a file system without hard links it is the plain path.
+  [[nodiscard]] std::string fresh_path_of(const std::string& name);
   /// Drafts and publishes a file, which stays open for more.
   OutputFile write(const std::string& name, std::string_view text);
   /// Makes the list, and the renames in a subfolder, last through a power cut.
@@ -40,12 +43,14 @@ class OutputFolder {
  private:
   void read_list();
   void require_not_foreign(const std::string& name) const;
+  [[nodiscard]] std::string new_draft_name();
   void remove_drafts() const;
 
   std::filesystem::path root_;
   OutputFile list_;
   std::int64_t list_bytes_ = 0;
   std::set<std::string> own_;
+  std::uint64_t draft_number_;
 };
 
 }  // namespace frkc::detail::io

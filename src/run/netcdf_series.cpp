@@ -45,6 +45,7 @@ NetcdfSeries::NetcdfSeries(Store& store, Record& record, const std::string& titl
       record.netcdf_header_bytes = file_->size();
       record.netcdf_records = 0;
     }
+    if (store.world().size() > 1) path_for_ranks_ = folder.fresh_path_of(FileNames::netcdf);
     shared = {record.netcdf_header_bytes, record.netcdf_records};
   });
   store.world().sum(shared);
@@ -70,7 +71,7 @@ void NetcdfSeries::append(double time, const Blocks& blocks) {
     arrays.push_back({start + 8 + std::ssize(arrays) * layout.field_bytes(), block});
   }
   const BigEndianWhileAlive reversed(blocks);
-  store_.write_blocks(file_, store_.path_of(FileNames::netcdf), arrays);
+  store_.write_blocks(file_, path_for_ranks_, arrays);
   // Counted last, so that a reader never meets half a record.
   store_.with_folder([&](io::OutputFolder&) {
     io::write_netcdf_record_count(*file_, layout, record_.netcdf_records + 1);

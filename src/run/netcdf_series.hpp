@@ -23,7 +23,8 @@ class NetcdfSeries {
 
   Store& store_;
   Record& record_;
-  std::optional<io::OutputFile> file_;  ///< on rank 0
+  std::optional<io::OutputFile> file_;  ///< these two on rank 0
+  std::string path_for_ranks_;
 };
 
 }  // namespace frkc::detail::run

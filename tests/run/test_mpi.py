@@ -10,6 +10,7 @@ import pytest
 from program import CASES, assert_case_passes, command, frkc, report
 from run.samples import (
     ALL_FORMATS,
+    INTERPRETED,
     PATTERN,
     assert_same_results,
     needs_mpi,
@@ -49,6 +50,28 @@ def test_files_are_those_of_a_serial_run(tmp_path, dimensions, ranks):
     arguments += "--set", "grid.mask=x > 0.5"
     serial = run(tmp_path, ramp_model(dimensions), *arguments, out="serial").out
     assert_same_results(run(tmp_path, ramp_model(dimensions), *arguments, ranks=ranks).out, serial)
+
+
+def two_ranks(arguments, second_under):
+    """Runs two ranks, the second through a wrapping command."""
+    words = [*command(*arguments, ranks=1), ":", "-n", "1", *second_under, *command(*arguments)]
+    return subprocess.run(words, capture_output=True, text=True, timeout=120)
+
+
+def test_a_rank_that_caches_folder_entries_writes_the_right_files(tmp_path):
+    mock = tmp_path / "cached_entries.so"
+    source = Path(__file__).with_name("cached_entries.c")
+    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", mock], check=True)
+    settings = "--set", ALL_FORMATS, "--steps", 5
+    serial = run(tmp_path, ramp_model(2), *settings, out="serial").out
+    out, older = tmp_path / "out", tmp_path / "older.nc"
+    older.write_text("of an earlier run")
+    caching = "env", f"LD_PRELOAD={mock}", f"CACHED_NAME={out}/fields.nc", f"CACHED_FILE={older}"
+    arguments = "run", tmp_path / "model.toml", "--out", out, *INTERPRETED, *settings
+    done = two_ranks(arguments, caching)
+    assert done.returncode == 0, done.stderr
+    assert_same_results(out, serial)
+    assert older.read_bytes() == b"of an earlier run"
 
 
 @pytest.mark.parametrize("method", ["rkc2", "rkl2", "frkc2", "frkc4s"])
@@ -118,9 +141,7 @@ def test_a_rank_that_runs_out_of_memory_ends_all(tmp_path):
     # Its arrays would just fit under the limit, but not with the program and MPI beside them.
     size = "--set", "grid.x.cells=5000", "--set", "grid.y.cells=1000", "--method", "nested4"
     arguments = "run", write_model(tmp_path, ramp_model(2)), "--out", tmp_path / "out", *size
-    limited = "sh", "-c", 'ulimit -v 360000 && exec "$@"', "sh", *command(*arguments)
-    words = [*command(*arguments, ranks=1), ":", "-n", "1", *limited]
-    done = subprocess.run(words, capture_output=True, text=True, timeout=120)
+    done = two_ranks(arguments, ("sh", "-c", 'ulimit -v 360000 && exec "$@"', "sh"))
     assert done.returncode != 0
     assert done.stderr.count("frkc: ") == 1
     assert "memory" in done.stderr
