@@ -49,6 +49,7 @@ def run(folder, *words, **environment):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
+        timeout=3600,
     )
     assert done.returncode == 0, f"{shlex.join(done.args)} failed:\n{done.stdout}"
     return done.stdout

@@ -185,8 +185,8 @@ def test_other_threads_go_on_during_a_run_and_progress_can_stop_it(decay):
 
     with ThreadPoolExecutor() as pool:
         endless = pool.submit(decay.run, ENDLESS, progress=progress)
-        assert running.wait(60)
         try:
+            assert running.wait(60)
             assert_allclose(decay.run().final["u"], np.exp(-1), 1e-7)
         finally:
             answered.set()

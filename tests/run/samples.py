@@ -1,7 +1,9 @@
 """Small models and comparisons for the tests of runs."""
 
+import signal
 import subprocess
 import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -92,10 +94,21 @@ def run(folder, text, *arguments, out="out", **options):
     return done
 
 
-def start(model, out, *arguments, ranks=None, **options):
+@contextmanager
+def start(model, out, *arguments, ranks=None, hangup=signal.SIG_DFL, **options):
+    """A run that ends with the `with` block. It does not inherit a SIGHUP that nohup ignores."""
     words = command("run", model, "--out", out, *INTERPRETED, *arguments, ranks=ranks)
-    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE} | options
-    return subprocess.Popen(words, stdin=subprocess.DEVNULL, text=True, **streams)
+    options = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE} | options
+    options["preexec_fn"] = lambda: signal.signal(signal.SIGHUP, hangup)
+    with subprocess.Popen(words, stdin=subprocess.DEVNULL, text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            if ranks:  # so that mpirun ends its ranks
+                process.terminate()
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(30)
+            process.kill()
 
 
 def wait_for(path, process):
@@ -104,6 +117,11 @@ def wait_for(path, process):
         assert process.poll() is None or path.exists(), process.communicate()
         assert time.monotonic() < deadline
         time.sleep(0.002)
+
+
+def ranks_of(mpirun):
+    children = Path(f"/proc/{mpirun.pid}/task/{mpirun.pid}/children").read_text()
+    return [int(child) for child in children.split()]
 
 
 def contents(folder: Path):

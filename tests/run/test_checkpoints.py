@@ -66,6 +66,17 @@ def test_a_signal_leaves_a_checkpoint(tmp_path, name):
     assert f"Resuming from t = {reached:.8g}" in done.stderr
 
 
+def test_a_run_under_nohup_outlives_a_hangup(tmp_path):
+    out = tmp_path / "out"
+    with start(
+        write_model(tmp_path, PATTERN), out, "--set", "end=1e4", hangup=signal.SIG_IGN
+    ) as process:
+        wait_for(out / "frames/w_0000.png", process)
+        process.send_signal(signal.SIGHUP)
+        written = len(list(out.glob("frames/w_*.png")))
+        wait_for(out / f"frames/w_{written + 20:04}.png", process)
+
+
 def test_resume_to_a_later_end(tmp_path):
     run(tmp_path, ramp_model(2), "--set", "end=0.3", "--set", "every=0.1")
     later = "--set", "end=0.55", "--set", "every=0.1", "--set", "title=Renamed"

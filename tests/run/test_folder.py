@@ -83,12 +83,9 @@ def test_a_run_does_not_remove_its_own_input(tmp_path):
 def test_two_runs_cannot_share_a_folder(tmp_path):
     model = write_model(tmp_path, PATTERN)
     with start(model, tmp_path / "out", "--set", "end=1e5", "--set", "every=1e4") as first:
-        try:
-            wait_for(tmp_path / "out/probes.csv", first)
-            for more in ([], ["--resume"]):
-                assert "another run is using" in run(tmp_path, PATTERN, *more, status=1).stderr
-        finally:
-            first.kill()
+        wait_for(tmp_path / "out/probes.csv", first)
+        for more in ([], ["--resume"]):
+            assert "another run is using" in run(tmp_path, PATTERN, *more, status=1).stderr
     run(tmp_path, PATTERN)
 
 

@@ -15,6 +15,7 @@ from run.samples import (
     assert_same_results,
     needs_mpi,
     ramp_model,
+    ranks_of,
     run,
     start,
     wait_for,
@@ -150,13 +151,9 @@ def test_a_rank_that_runs_out_of_memory_ends_all(tmp_path):
 def test_a_signal_to_one_rank_stops_all(tmp_path):
     out = tmp_path / "out"
     with start(write_model(tmp_path, PATTERN), out, *ENDLESS, ranks=3) as mpirun:
-        try:
-            wait_for(out / "frames/w_0000.png", mpirun)
-            children = Path(f"/proc/{mpirun.pid}/task/{mpirun.pid}/children").read_text().split()
-            os.kill(int(children[-1]), signal.SIGTERM)
-            said = mpirun.communicate(timeout=60)[1]
-        finally:
-            mpirun.terminate()
+        wait_for(out / "frames/w_0000.png", mpirun)
+        os.kill(ranks_of(mpirun)[-1], signal.SIGTERM)
+        said = mpirun.communicate(timeout=60)[1]
     assert mpirun.returncode == 130
     assert said.count("interrupted") == 1
     later = f"end={report(out)['t'] + 0.1}"
