@@ -56,8 +56,8 @@ struct RunOptions {
   bool resume = false;           ///< go on from the checkpoint in `out`
   /// Return the fields at every output time. If false, return the last state alone.
   bool keep_frames = true;
-  /// Called on the caller's thread, a few times in each step, so it should be quick. Return false
-  /// to interrupt the run. An exception reaches the caller.
+  /// Called on the caller's thread, a few times in each step and while kernels compile, so it
+  /// should be quick. Return false to interrupt the run. An exception reaches the caller.
   std::function<bool(const RunProgress&)> progress;
 };
 

@@ -1,18 +1,17 @@
 #include "kernels/compiler.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <spawn.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <chrono>
 #include <cstdlib>
 #include <cstring>
 #include <fstream>
 #include <sstream>
+#include <thread>
 
-extern char** environ;
+#include "kernels/child_process.hpp"
 
 namespace frkc::detail::kernels {
 namespace {
@@ -46,27 +45,20 @@ std::string find_compiler() {
   throw CompileError("no C++ compiler is on the PATH");
 }
 
-/// With no shell. The program's output goes to `log`.
-bool run_program(std::vector<std::string> command, const std::filesystem::path& log) {
-  std::vector<char*> arguments;
-  arguments.reserve(command.size() + 1);
-  for (std::string& argument : command) arguments.push_back(argument.data());
-  arguments.push_back(nullptr);
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
-  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(), O_WRONLY | O_CREAT, 0600);
-  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-  pid_t child = 0;
-  const int error = posix_spawn(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) {
-    throw CompileError(fmt::format("cannot start {}: {}", command[0], std::strerror(error)));
+bool run_program(const std::vector<std::string>& command, const std::filesystem::path& log,
+                 const Compiler::Meanwhile& meanwhile) {
+  std::optional<ChildProcess> program;
+  try {
+    program.emplace(command, log);
+  } catch (const std::system_error& error) {
+    throw CompileError(error.what());
   }
-  int status = 0;
-  while (waitpid(child, &status, 0) < 0 && errno == EINTR) {
+  for (;;) {
+    const std::optional<bool> succeeded = program->outcome();
+    meanwhile();  // also at the end, which the same Ctrl-C may have caused
+    if (succeeded) return *succeeded;
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
-  return WIFEXITED(status) && WEXITSTATUS(status) == 0;
 }
 
 std::string first_complaint(const std::filesystem::path& log) {
@@ -81,7 +73,7 @@ std::string first_complaint(const std::filesystem::path& log) {
 
 }  // namespace
 
-Compiler::Compiler(int lanes)
+Compiler::Compiler(int lanes, Meanwhile meanwhile)
     : command_{find_compiler(),
                "-std=c++17",
                "-O2",
@@ -91,7 +83,8 @@ Compiler::Compiler(int lanes)
                "-fno-stack-protector",
                "-fPIC",
                "-shared",
-               "-nostdlib"} {
+               "-nostdlib"},
+      meanwhile_(std::move(meanwhile)) {
   if (lanes >= 4) command_.insert(command_.end(), {"-mavx2", "-mfma"});
   if (lanes == 8) command_.emplace_back("-mavx512f");
 }
@@ -116,7 +109,7 @@ std::filesystem::path Compiler::build(const std::string& source,
   }
   std::vector<std::string> command = command_;
   command.insert(command.end(), {input.string(), "-o", output.string()});
-  if (!run_program(command, folder / "log")) {
+  if (!run_program(command, folder / "log", meanwhile_)) {
     throw CompileError(fmt::format("{} failed: {}", command_[0], first_complaint(folder / "log")));
   }
   return output;

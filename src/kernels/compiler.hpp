@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -15,8 +16,12 @@ class CompileError : public std::runtime_error {
 /// The machine's C++ compiler: $FRKC_CXX, or else c++, g++ or clang++ on the PATH.
 class Compiler {
  public:
+  /// Called often during a build. An exception from it kills the compiler, and reaches the caller.
+  using Meanwhile = std::function<void()>;
+
   /// Throws CompileError if there is none.
-  explicit Compiler(int lanes);
+  explicit Compiler(
+      int lanes, Meanwhile meanwhile = [] {});
 
   /// Changes with the program, its version and its flags, which name the CPU's instruction set.
   [[nodiscard]] std::string identity() const;
@@ -26,6 +31,7 @@ class Compiler {
 
  private:
   std::vector<std::string> command_;
+  Meanwhile meanwhile_;
 };
 
 }  // namespace frkc::detail::kernels

@@ -115,6 +115,10 @@ void Engine::check_tables(double time, Slot state) {
   state_->executor.watch_tables({time, Combination<double>(state)});
 }
 
+void Engine::cancel_compilations_when(std::function<bool()> cancelled) {
+  state_->workshop.cancelled = std::move(cancelled);
+}
+
 void Engine::prepare(Part part, bool complex, bool anchored) {
   static_cast<void>(state_->executor.plan({part, complex, anchored}));
 }

@@ -44,6 +44,9 @@ class SetupError : public std::runtime_error {
   model::Position position;
 };
 
+/// A wish to stop ended a compilation, and with it the call that needed the kernel.
+struct CompilationCancelled : std::exception {};
+
 /// What rate() needs: the state one step earlier, and that step's length.
 struct LastStep {
   Slot state = no_slot;
@@ -74,6 +77,9 @@ class Engine {
   /// state that they end on.
   void check_tables(double time, Slot state);
 
+  /// While a compiler runs, this is asked after each of many sums, and must answer alike on all
+  /// ranks.
+  void cancel_compilations_when(std::function<bool()> cancelled);
   /// Builds the kernels that a method will need now, so that their cost is not counted as
   /// integration. Any other kernel is built on first use.
   void prepare(Part part, bool complex, bool anchored);

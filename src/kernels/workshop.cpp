@@ -46,7 +46,7 @@ Workshop::Workshop(const model::Equations& model_equations, EngineOptions engine
       fixed_arrays(graph, domain, equations.tables, options.read_data) {
   on_all_or_none(*domain.world, [this] { inside_ = mask_around(domain.block); });
   if (options.backend == Backend::interpreted) return;
-  try_compiler([this] { compiler_.emplace(sweep::lanes()); });
+  try_compiler([this] { compiler_.emplace(sweep::lanes(), [this] { any_compiling(true); }); });
   for (const model::Table& table : equations.tables) tables_.push_back(&table);
   host_ = host_functions(sweep::lanes());
   host_.tables = tables_.data();
@@ -66,6 +66,8 @@ void Workshop::try_compiler(const std::function<void()>& task) {
   } catch (const CompileError& error) {
     cause = error.what();
   }
+  while (any_compiling(false)) {
+  }
   cause = first_cause(*domain.world, cause);
   if (cause.empty()) return;
   const char* remedy = "install g++ or clang++, or name a working compiler in FRKC_CXX";
@@ -75,6 +77,13 @@ void Workshop::try_compiler(const std::function<void()>& task) {
   warnings.push_back(
       fmt::format("using the slower interpreter: {}. For the fast path, {}", cause, remedy));
   compiler_.reset();
+}
+
+bool Workshop::any_compiling(bool this_rank) {
+  std::int64_t compiling = this_rank;
+  domain.world->sum({&compiling, 1});
+  if (compiling > 0 && cancelled && cancelled()) throw CompilationCancelled();
+  return compiling > 0;
 }
 
 std::unique_ptr<BuiltKernel> Workshop::build_stage(const std::vector<Value>& outputs) {

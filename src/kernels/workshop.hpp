@@ -48,12 +48,15 @@ class Workshop {
   FixedArrays fixed_arrays;
   std::optional<double> step_middle;  ///< where the switches of stage kernels take their branch
   std::vector<std::string> warnings;
+  std::function<bool()> cancelled;
 
  private:
   std::unique_ptr<BuiltKernel> build(const std::vector<Value>& outputs, bool stages);
   void compile(BuiltKernel& built);
   /// Collective. All ranks give up the compiler if the task fails on one.
   void try_compiler(const std::function<void()>& task);
+  /// Collective. Whether any rank is still compiling. Throws CompilationCancelled.
+  bool any_compiling(bool this_rank);
   [[nodiscard]] std::shared_ptr<const sweep::FixedArray> mask_around(const Box& box);
 
   std::shared_ptr<const sweep::FixedArray> inside_;

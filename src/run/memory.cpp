@@ -56,10 +56,10 @@ double memory_needed(const Problem& problem) {
   return arrays * static_cast<double>(problem.layout.field_bytes());
 }
 
-void require_memory(const Problem& problem, double extra_bytes, Communicator& world) {
+double require_memory(const Problem& problem, double extra_bytes, Communicator& world) {
+  const double needed = memory_needed(problem) / world.size() + extra_bytes;
+  const double limit = memory_for_each_rank(world.ranks_on_node());
   on_each_rank(world, [&] {
-    const double needed = memory_needed(problem) / world.size() + extra_bytes;
-    const double limit = memory_for_each_rank(world.ranks_on_node());
     if (needed <= limit) return;
     problem.refuse(fmt::format(
         "a grid of {} cells needs about {} of memory{}, but the limit here is {}; use fewer cells, "
@@ -68,6 +68,7 @@ void require_memory(const Problem& problem, double extra_bytes, Communicator& wo
         bytes_text(limit),
         extra_bytes > needed / 2 ? "keep fewer frames" : "more machines with MPI"));
   });
+  return limit - needed;
 }
 
 std::string bytes_text(double bytes) {

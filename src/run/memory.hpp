@@ -11,8 +11,8 @@ namespace frkc::detail::run {
 [[nodiscard]] double memory_needed(const Problem& problem);
 
 /// Collective. Throws ModelError if the arrays, with `extra_bytes` on each rank, exceed the
-/// machine's memory or a limit set on the process.
-void require_memory(const Problem& problem, double extra_bytes, Communicator& world);
+/// machine's memory or a limit set on the process. Returns the bytes that this rank has to spare.
+double require_memory(const Problem& problem, double extra_bytes, Communicator& world);
 
 /// Such as "1.5 GB".
 [[nodiscard]] std::string bytes_text(double bytes);

@@ -14,6 +14,7 @@
 #include "run/memory.hpp"
 #include "run/results.hpp"
 #include "run/solver.hpp"
+#include "run/step_start.hpp"
 
 namespace frkc::detail::run {
 namespace {
@@ -23,23 +24,30 @@ constexpr std::size_t most_step_samples = 2000;
 class Simulation {
  public:
   Simulation(const Problem& problem, const RunOptions& options, Communicator& world,
-             const Audience& audience, std::vector<double> output_times)
+             const Audience& audience, std::vector<double> output_times, bool can_go_back)
       : problem_(problem),
         options_(options),
         world_(world),
         audience_(audience),
         output_times_(std::move(output_times)),
+        can_go_back_(can_go_back),
         ballot_(world, problem.model.output.checkpoint_seconds, [this] { return wants_to_stop(); }),
         solver_(problem, options, world, [this] { return ballot_.poll(); }),
-        record_{.columns = 1 + problem.model.probes.size()} {}
+        record_{.columns = 1 + problem.model.probes.size()} {
+    solver_.engine().cancel_compilations_when([this] { return ballot_.poll(); });
+  }
 
   ModelResult run() {
-    set_up();
     // Until it has begun, a run leaves the folder's earlier results alone.
+    try {
+      set_up();
+    } catch (const kernels::CompilationCancelled&) {
+      return finish(Status::cancelled);
+    }
     if (ballot_.poll_now()) return finish(Status::cancelled);
     if (results_) warn(results_->begin());
     try {
-      const Status status = integrate();
+      const Status status = integrate_unless_cancelled();
       solver_.engine().check_tables(time(), state_slot);
       pass_on_warnings();
       if (results_) write_last_files(status);
@@ -78,15 +86,19 @@ class Simulation {
     if (options_.resume) take_folder();
     if (options_.resume && results_->restore()) {
       audience_.inform(fmt::format("Resuming from t = {:.8g}.", time()));
-      skip_outputs_up_to(time());
+      skip_outputs_up_to(std::max(time(), last_frame_time()));
     } else {
       if (options_.resume) audience_.inform("There is no checkpoint, so the run starts afresh.");
       solver_.start();
     }
     take_folder();
+    make_room_for_frames();
     solver_.build_kernels();
     static_cast<void>(solver_.peclet_numbers());  // for its warnings
     pass_on_warnings();
+  }
+
+  void make_room_for_frames() {
     if (!audience_.wants_fields) return;
     const std::size_t frames = options_.keep_frames ? output_times_.size() - next_output_ : 1;
     for (const std::string& name : problem_.layout.fields) {
@@ -95,11 +107,26 @@ class Simulation {
     }
   }
 
+  /// It lies past the integrator's time if the run stopped among the frames of one step.
+  double last_frame_time() {
+    return record_.frames() > 0 ? record_.row(record_.frames() - 1)[0] : time();
+  }
+
   void skip_outputs_up_to(double now) {
     // An earlier end, such as 0.3, stands for the multiple of `every` that rounds next to it.
     if (record_.ends_at(now)) now += 4 * std::numeric_limits<double>::epsilon() * std::abs(now);
     next_output_ =
         std::upper_bound(output_times_.begin(), output_times_.end(), now) - output_times_.begin();
+  }
+
+  Status integrate_unless_cancelled() {
+    try {
+      return integrate();
+    } catch (const kernels::CompilationCancelled&) {
+      // A kernel is built on first use, so the step is half done. The last checkpoint stands.
+      fit_for_checkpoint_ = false;
+      return Status::cancelled;
+    }
   }
 
   Status integrate() {
@@ -114,6 +141,12 @@ class Simulation {
       if (ballot_.poll()) return Status::cancelled;
       status = step();
       if (status == Status::ok && results_ && ballot_.checkpoint_due()) write_interim_files();
+    }
+    if (succeeded(status) && time() < last_frame_time()) {
+      throw ModelError(fmt::format(
+          "cannot resume: the run now ends at t = {}, but has frames up to t = {}; let it end "
+          "later, or run without --resume",
+          time(), last_frame_time()));
     }
     if (status == Status::event) record_.held_until = until;
     if (succeeded(status) && !record_.ends_at(time())) output(time(), state_slot);
@@ -139,11 +172,27 @@ class Simulation {
     return status;
   }
 
+  bool next_step_may_hold_many_frames() {
+    constexpr std::size_t many = 16;
+    constexpr double most_growth = 10;
+    if (next_output_ + many >= output_times_.size()) return false;
+    return longest_step_ == 0 ||
+           output_times_[next_output_ + many] < time() + most_growth * longest_step_;
+  }
+
   Status step() {
+    std::optional<StepStart> start;
+    if (results_ && can_go_back_ && next_step_may_hold_many_frames()) start.emplace(solver_);
     const Status status = with_effort([this] { return solver_.step(); });
     if (!succeeded(status)) return status;
     const std::int64_t steps = solver_.integrator().statistics().steps;
-    const StepInfo<double>& last = solver_.integrator().last_step();
+    const StepInfo<double> last = solver_.integrator().last_step();
+    longest_step_ = std::max(longest_step_, last.to - last.from);
+    const Status outputs = output_up_to_now(start || !results_);
+    if (outputs == Status::cancelled && start) {
+      start->go_back();
+      return outputs;
+    }
     if (record_.steps.keeps(steps - 1)) {
       record_.steps.add(
           {last.to, last.to - last.from, static_cast<double>(last.stages), last.spectral_radius},
@@ -151,11 +200,10 @@ class Simulation {
     }
     // Asking may cost a reduction.
     if (std::has_single_bit(static_cast<std::uint64_t>(steps))) pass_on_warnings();
-    const Status outputs = output_up_to_now();
     return outputs == Status::ok ? status : outputs;
   }
 
-  Status output_up_to_now() {
+  Status output_up_to_now(bool may_stop = false) {
     for (; next_output_ < output_times_.size() && output_times_[next_output_] <= time();
          ++next_output_) {
       const double when = output_times_[next_output_];
@@ -163,10 +211,12 @@ class Simulation {
         const Status status = with_effort([&] { return solver_.integrator().interpolate(when); });
         if (status != Status::ok) {
           missed_output_ = when;
+          fit_for_checkpoint_ = false;  // which vouches for every output up to its time
           return status;
         }
       }
       output(when, when < time() ? output_slot : state_slot);
+      if (may_stop && when < time() && ballot_.poll_now()) return Status::cancelled;
     }
     return Status::ok;
   }
@@ -185,6 +235,13 @@ class Simulation {
       const std::span<const double> block = solver_.field(slot, field);
       std::vector<double>& frames = result_.fields[field].values;
       frames.insert(frames.end(), block.begin(), block.end());
+    }
+  }
+
+  void drop_frames_after(double when) {
+    std::erase_if(result_.times, [when](double kept) { return kept > when; });
+    for (NamedValues& field : result_.fields) {
+      field.values.resize(result_.times.size() * problem_.layout.whole().cells());
     }
   }
 
@@ -222,8 +279,7 @@ class Simulation {
   }
 
   void write_last_files(Status status) {
-    // A checkpoint vouches for every output up to its time.
-    if (!missed_output_) results_->write_checkpoint();
+    if (fit_for_checkpoint_) results_->write_checkpoint();
     if (status != Status::cancelled) {
       results_->write_state(succeeded(status) ? FileNames::final_state
                                               : FileNames::last_good_state);
@@ -250,6 +306,7 @@ class Simulation {
     result_.t = last.t;
     result_.until_held = !record_.held_until.empty();
     result_.statistics = last.statistics;
+    drop_frames_after(time());
     keep_frame(time(), state_slot);
     for (const model::Probe& probe : problem_.model.probes)
       result_.probes.push_back({probe.name, {}});
@@ -268,7 +325,10 @@ class Simulation {
   Communicator& world_;
   const Audience& audience_;
   std::vector<double> output_times_;
+  bool can_go_back_;  ///< the memory has room for a StepStart
   std::size_t next_output_ = 0;
+  double longest_step_ = 0;
+  bool fit_for_checkpoint_ = true;
   std::optional<double> missed_output_;
   Ballot ballot_;
   Solver solver_;
@@ -287,8 +347,11 @@ ModelResult simulate(const Problem& problem, const RunOptions& options, Communic
   const double frames = options.keep_frames ? static_cast<double>(times.size()) : 1;
   const double frame_bytes =
       static_cast<double>(problem.layout.field_bytes()) * problem.field_count();
-  require_memory(problem, audience.wants_fields ? frames * frame_bytes : 0, world);
-  return Simulation(problem, options, world, audience, std::move(times)).run();
+  const double spare =
+      require_memory(problem, audience.wants_fields ? frames * frame_bytes : 0, world);
+  const bool tight = spare < StepStart::copies_of_the_state * frame_bytes / world.size();
+  const bool can_go_back = first_rank_where(world, tight) < 0;
+  return Simulation(problem, options, world, audience, std::move(times), can_go_back).run();
 }
 
 }  // namespace frkc::detail::run

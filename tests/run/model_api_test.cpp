@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <frkc/model.hpp>
@@ -149,6 +150,35 @@ TEST_P(Interruptions, ChangeNoBit) {
     std::filesystem::remove_all(folder);
     EXPECT_GT(runs, 3);
     EXPECT_EQ(result.fields[0].values, alone.fields[0].values) << control;
+    EXPECT_EQ(result.probes[0].values, alone.probes[0].values) << control;
+    EXPECT_EQ(result.statistics.steps, alone.statistics.steps) << control;
+  }
+}
+
+TEST_P(Interruptions, AmongTheFramesOfOneStepChangeNoBit) {
+  const std::filesystem::path folder = testing::TempDir() + "frkc-" + std::to_string(getpid());
+  for (const char* control : {"rtol=1e-3", "steps=12"}) {
+    const auto model = frkc::Model::from_string(
+        front_model, {.overrides = {std::string("method=") + GetParam(), control, "every=0.002",
+                                    "output.formats=[]"}});
+    const frkc::ModelResult alone = model.run(interpreted());
+
+    frkc::RunOptions stopping = interpreted();
+    stopping.out = folder;
+    stopping.resume = true;
+    frkc::ModelResult result;
+    int stops_among_frames = 0;
+    int runs = 0;
+    do {
+      stopping.progress = [polls = 20 + 7 * runs++](const auto&) mutable { return --polls > 0; };
+      result = model.run(stopping);
+      stops_among_frames += result.probe_times.back() > result.t;
+      ASSERT_TRUE(std::ranges::is_sorted(result.times));
+      ASSERT_EQ(result.times.back(), result.t);
+    } while (result.status == Ending::interrupted);
+    std::filesystem::remove_all(folder);
+    EXPECT_GT(stops_among_frames, 2) << control;
+    EXPECT_EQ(result.probe_times, alone.probe_times) << control;
     EXPECT_EQ(result.probes[0].values, alone.probes[0].values) << control;
     EXPECT_EQ(result.statistics.steps, alone.statistics.steps) << control;
   }

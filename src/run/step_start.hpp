@@ -1,0 +1,47 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "run/solver.hpp"
+
+namespace frkc::detail::run {
+
+/// All that a checkpoint needs of the moment before a step. A run that stops among that step's
+/// frames goes back there, so that it takes the same step again when it resumes.
+class StepStart {
+ public:
+  /// The most that it holds. The state itself outlives the step.
+  static constexpr int copies_of_the_state = 2;
+
+  explicit StepStart(Solver& solver) : solver_(solver), memory_(solver.integrator().memory()) {
+    for (const Slot slot : solver.integrator().live_slots()) {
+      if (slot == state_slot) continue;
+      Fields& fields = slots_.emplace_back(slot, Fields()).second;
+      for (const std::span<double> block : solver.fields(slot)) {
+        fields.emplace_back(block.begin(), block.end());
+      }
+    }
+  }
+
+  /// Undoes one accepted step.
+  void go_back() {
+    solver_.engine().executor().swap(state_slot, previous_slot);
+    for (const auto& [slot, fields] : slots_) {
+      for (int field = 0; field < std::ssize(fields); ++field) {
+        std::ranges::copy(fields[field], solver_.field(slot, field).begin());
+      }
+    }
+    solver_.integrator().resume(memory_);
+  }
+
+ private:
+  using Fields = std::vector<std::vector<double>>;
+
+  Solver& solver_;
+  Memory<double> memory_;
+  std::vector<std::pair<Slot, Fields>> slots_;
+};
+
+}  // namespace frkc::detail::run
