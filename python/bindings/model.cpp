@@ -4,6 +4,7 @@
 #include <future>
 
 #include "bindings.hpp"
+#include "interpreter_exit.hpp"
 
 namespace frkc::python {
 namespace {
@@ -68,18 +69,25 @@ ModelResult run_and_watch(const Model& model, RunOptions options, const py::obje
   std::atomic<double> time = std::numeric_limits<double>::quiet_NaN();
   options.progress = [&](const RunProgress& now) {
     time = now.t;
-    return !stop;
+    return !stop && !is_exiting();
   };
-  const py::gil_scoped_release release;
-  auto run = std::async(std::launch::async, [&] { return model.run(options); });
+  auto run =
+      std::async(std::launch::async, [&, counted = std::make_unique<NativeWork>()]() mutable {
+        const auto until_done = std::move(counted);
+        return model.run(options);
+      });
+  const auto is_done_soon = [&run] {
+    const WithoutGil released;
+    return run.wait_for(std::chrono::milliseconds(100)) == std::future_status::ready;
+  };
   try {
-    while (run.wait_for(std::chrono::milliseconds(100)) != std::future_status::ready) {
-      const py::gil_scoped_acquire acquire;
+    while (!is_done_soon()) {
       if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      if (!progress.is_none() && !std::isnan(time.load())) progress(time.load());
+      if (!progress.is_none() && !std::isnan(time.load())) call(progress, py::float_(time.load()));
     }
   } catch (...) {
     stop = true;
+    const WithoutGil released;
     run.wait();
     throw;
   }

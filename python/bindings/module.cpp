@@ -1,5 +1,6 @@
 #include "bindings.hpp"
 #include "cli/program.hpp"
+#include "interpreter_exit.hpp"
 
 namespace frkc::python {
 
@@ -10,6 +11,7 @@ py::str text_of(const std::string& bytes) {
 }  // namespace frkc::python
 
 PYBIND11_MODULE(_core, module) {
+  frkc::python::watch_for_exit();
   module.attr("version") = FRKC_VERSION;
   module.def("run_program", [](const std::vector<std::string>& arguments) {
     return frkc::detail::cli::run_program(arguments);

@@ -1,6 +1,7 @@
 #include <frkc/scheme.hpp>
 
 #include "bindings.hpp"
+#include "interpreter_exit.hpp"
 
 namespace frkc::python {
 
@@ -8,8 +9,7 @@ void bind_scheme(py::module_& module) {
   using Complex = std::complex<double>;
   py::class_<Scheme>(module, "Scheme")
       .def(py::init([](int order, int segments, std::optional<double> gamma, double damping) {
-        const py::gil_scoped_release release;
-        return Scheme(order, segments, {gamma, damping});
+        return work_without_gil([&] { return Scheme(order, segments, {gamma, damping}); });
       }))
       .def("facts",
            [](const Scheme& scheme) {
@@ -20,8 +20,10 @@ void bind_scheme(py::module_& module) {
                              "pattern"_a = copy_of(scheme.pattern()),
                              "stages"_a = copy_of(scheme.stages()));
            })
-      .def("amplification", py::overload_cast<>(&Scheme::amplification, py::const_),
-           py::call_guard<py::gil_scoped_release>())
+      .def("amplification",
+           [](const Scheme& scheme) {
+             return work_without_gil([&] { return scheme.amplification(); });
+           })
       .def("stability", [](const Scheme& scheme, const Array<Complex>& points) {
         Array<Complex> values = copy_of(values_of(points));
         for (Complex& z : std::span(values.mutable_data(), values.size())) z = scheme.stability(z);

@@ -1,6 +1,7 @@
 #include <frkc/stepper.hpp>
 
 #include "bindings.hpp"
+#include "interpreter_exit.hpp"
 
 namespace frkc::python {
 namespace {
@@ -48,7 +49,7 @@ class LentStepper {
   Callbacks<T> callbacks(bool asks_for_radius) {
     if (!asks_for_radius) return {};
     return {.spectral_radius = [this](double time, std::span<const T> y) {
-      return double(py::float_(radius_(time, argument(y))));
+      return double(py::float_(call(radius_, py::float_(time), argument(y))));
     }};
   }
 
@@ -63,7 +64,7 @@ class LentStepper {
   }
 
   void evaluate(double time, std::span<const T> y, std::span<T> dy) {
-    const Array<T> slope(f_(time, argument(y)));
+    const Array<T> slope(call(f_, py::float_(time), argument(y)));
     if (static_cast<std::size_t>(slope.size()) != dy.size()) {
       throw std::invalid_argument("the derivative and the state differ in length");
     }
