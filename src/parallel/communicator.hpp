@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "parallel/box.hpp"
 
@@ -61,9 +62,16 @@ class Communicator {
   /// As of the last sum(), and so the same on every rank. A single rank needs no sum.
   [[nodiscard]] Votes tally() const { return size() == 1 ? votes_ : tally_; }
 
+  /// The name and version of the library that joins the ranks.
+  [[nodiscard]] virtual std::string library() const { return {}; }
   [[nodiscard]] virtual Traffic traffic() const { return {}; }
   /// How many ranks share this one's memory.
   [[nodiscard]] virtual int ranks_on_node() const { return 1; }
+  /// The values of all those ranks, one list after another.
+  [[nodiscard]] virtual std::vector<std::int64_t> gather_on_node(
+      const std::vector<std::int64_t>& values) {
+    return values;
+  }
 
   /// For more than one rank: writes and syncs each rank's block of arrays of `cells`, in a file
   /// that exists. Returns the cause if this rank failed, else nothing.

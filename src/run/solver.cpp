@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <sched.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -12,6 +10,7 @@
 #include <utility>
 
 #include "model/analysis.hpp"
+#include "sweep/fair_share.hpp"
 
 namespace frkc::detail::run {
 namespace {
@@ -35,19 +34,6 @@ kernels::Backend backend_named(const std::string& name) {
   if (name == "compiled") return kernels::Backend::compiled;
   if (name == "interpreted") return kernels::Backend::interpreted;
   throw ModelError("backend must be auto, compiled or interpreted, not \"" + name + '"');
-}
-
-/// Ranks that the launcher bound to no cores would each take the whole machine. 0 sets no limit.
-int fair_threads([[maybe_unused]] const Communicator& world) {
-#ifdef __linux__
-  const int share = static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / world.ranks_on_node();
-  cpu_set_t allowed;
-  if (world.ranks_on_node() > 1 && std::getenv("OMP_NUM_THREADS") == nullptr &&
-      sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-    return std::clamp(share, 1, CPU_COUNT(&allowed));
-  }
-#endif
-  return 0;
 }
 
 kernels::EngineOptions engine_options(const model::Model& model, const RunOptions& run) {
@@ -103,7 +89,7 @@ Solver::Solver(const Problem& problem, const RunOptions& options, Communicator& 
       description_["output.formats"] =
           fmt::to_string(fmt::join(std::set(formats.begin(), formats.end()), ", "));
     }
-    if (settings.threads == 0) settings.threads = fair_threads(world);
+    if (settings.threads == 0) settings.threads = sweep::fair_threads(world);
     settings.world = world.size() > 1 ? &world : nullptr;
     settings.read_data = [this](int index, const Box& box, std::span<double> values) {
       inputs_->read(index, box, values);

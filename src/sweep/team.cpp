@@ -1,13 +1,59 @@
 #include "sweep/team.hpp"
 
 #include <omp.h>
+#include <sched.h>
 
+#include <algorithm>
+#include <array>
 #include <atomic>
+#include <cstdlib>
 #include <exception>
+#include <numeric>
+#include <set>
 
 #include "sweep/machine.hpp"
 
 namespace frkc::detail::sweep {
+namespace {
+
+std::vector<std::int64_t> cpus_of_places() {
+  std::set<std::int64_t> cpus;
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> numbers(omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, numbers.data());
+    cpus.insert(numbers.begin(), numbers.end());
+  }
+  return {cpus.begin(), cpus.end()};
+}
+
+std::vector<std::int64_t> cpus_of_this_thread() {
+  std::vector<std::int64_t> cpus;
+#ifdef __linux__
+  std::array<cpu_set_t, 8> mask{};  // one holds only 1024
+  if (sched_getaffinity(0, sizeof mask, mask.data()) == 0) {
+    for (std::size_t cpu = 0; cpu < 8 * sizeof mask; ++cpu) {
+      if (CPU_ISSET_S(cpu, sizeof mask, mask.data()))
+        cpus.push_back(static_cast<std::int64_t>(cpu));
+    }
+    return cpus;
+  }
+#endif
+  cpus.resize(omp_get_num_procs());
+  std::iota(cpus.begin(), cpus.end(), 0);
+  return cpus;
+}
+
+}  // namespace
+
+ThreadRoom thread_room() {
+  const char* chosen = std::getenv("OMP_NUM_THREADS");
+  // Once OpenMP has pinned this thread, its own mask is only the first place.
+  const bool pinned = omp_get_proc_bind() != omp_proc_bind_false && omp_get_num_places() > 0;
+  return {.most = std::min(omp_get_max_threads(), omp_get_thread_limit()),
+          .chosen = chosen != nullptr && *chosen != 0,
+          .pinned = pinned,
+          .cpus = pinned ? cpus_of_places() : cpus_of_this_thread()};
+}
 
 void share_out(std::int64_t count, int threads,
                const std::function<void(std::int64_t, int)>& task) {

@@ -2,8 +2,18 @@
 
 #include <cstdint>
 #include <functional>
+#include <vector>
 
 namespace frkc::detail::sweep {
+
+/// What OpenMP and the system leave to this process's threads.
+struct ThreadRoom {
+  int most = 1;                    ///< OpenMP's default
+  bool chosen = false;             ///< by the user, in OMP_NUM_THREADS
+  bool pinned = false;             ///< OpenMP binds each thread to a place
+  std::vector<std::int64_t> cpus;  ///< those that the threads may run on
+};
+[[nodiscard]] ThreadRoom thread_room();
 
 /// Calls task(item, thread) for each item below `count`, with subnormals flushed. The first
 /// exception reaches the caller.

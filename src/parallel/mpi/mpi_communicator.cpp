@@ -3,8 +3,11 @@
 #include <mpi.h>
 
 #include <algorithm>
+#include <array>
 #include <chrono>
+#include <cstring>
 #include <limits>
+#include <numeric>
 #include <thread>
 #include <vector>
 
@@ -33,10 +36,8 @@ class MpiCommunicator final : public Communicator {
     MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
     MPI_Comm_size(MPI_COMM_WORLD, &size_);
     MPI_Comm_dup(MPI_COMM_WORLD, &last_resort_);
-    MPI_Comm node = MPI_COMM_NULL;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &node);
-    MPI_Comm_size(node, &ranks_on_node_);
-    MPI_Comm_free(&node);
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &node_);
+    MPI_Comm_size(node_, &ranks_on_node_);
     if (size_ > 1) latency_ = measure_latency();
   }
   ~MpiCommunicator() override { MPI_Finalize(); }
@@ -46,6 +47,15 @@ class MpiCommunicator final : public Communicator {
   [[nodiscard]] int ranks_on_node() const override { return ranks_on_node_; }
   [[nodiscard]] double latency_seconds() const override { return latency_; }
   [[nodiscard]] Traffic traffic() const override { return traffic_; }
+
+  [[nodiscard]] std::string library() const override {
+    std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
+    int length = 0;
+    MPI_Get_library_version(text.data(), &length);
+    std::string name(text.data(), std::strcspn(text.data(), ",\n"));
+    std::erase(name, '\t');
+    return name;
+  }
 
   void sum(std::span<std::int64_t> values) override {
     words_.assign(values.begin(), values.end());
@@ -63,6 +73,19 @@ class MpiCommunicator final : public Communicator {
     in_parts(std::span(text), [root](char* part, int count) {
       MPI_Bcast(part, count, MPI_CHAR, root, MPI_COMM_WORLD);
     });
+  }
+
+  std::vector<std::int64_t> gather_on_node(const std::vector<std::int64_t>& values) override {
+    const int count = static_cast<int>(values.size());
+    std::vector<int> counts(ranks_on_node_);
+    MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, node_);
+    std::vector<int> starts(ranks_on_node_);
+    std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+    std::vector<std::int64_t> all(starts.back() + counts.back());
+    if (all.empty()) return all;
+    MPI_Allgatherv(values.data(), count, MPI_INT64_T, all.data(), counts.data(), starts.data(),
+                   MPI_INT64_T, node_);
+    return all;
   }
 
   void start_exchange(std::span<const Message> sends, std::span<const Message> receives) override {
@@ -139,6 +162,7 @@ class MpiCommunicator final : public Communicator {
   Traffic traffic_;
   std::vector<std::int64_t> words_;
   std::vector<MPI_Request> pending_;
+  MPI_Comm node_ = MPI_COMM_NULL;
   /// Apart from the world, on which other ranks may be waiting in another call.
   MPI_Comm last_resort_ = MPI_COMM_NULL;
 };

@@ -1,0 +1,1 @@
+frkc_part(support INTO frkc)
