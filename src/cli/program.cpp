@@ -3,11 +3,11 @@
 
 #include <CLI/CLI.hpp>
 #include <cstdio>
-#include <cstdlib>
 #include <new>
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/launcher.hpp"
 
 namespace frkc::detail::cli {
 namespace {
@@ -15,15 +15,6 @@ namespace {
 std::string version_text(bool has_mpi) {
   return std::string("frkc " FRKC_VERSION "\nMPI: ") + (has_mpi ? "yes" : "no") +
          "\nNetCDF: " + (FRKC_HAS_NETCDF ? "yes" : "no");
-}
-
-/// Starting MPI takes longer than a small run, so it waits for a sign of a launcher: Open MPI's
-/// mpirun, or one that speaks PMIx or PMI, as srun and MPICH's mpiexec do.
-std::unique_ptr<Communicator> join_if_launched(const JoinRanks& join_ranks) {
-  const auto is_set = [](const char* name) { return std::getenv(name) != nullptr; };
-  const bool launched = is_set("OMPI_COMM_WORLD_SIZE") || is_set("PMIX_RANK") || is_set("PMI_RANK");
-  if (!launched || is_set("FRKC_NO_MPI")) return std::make_unique<Communicator>();
-  return join_ranks ? join_ranks() : nullptr;
 }
 
 /// The arguments that `run` and `check` share.
@@ -67,7 +58,10 @@ void add_run(CLI::App& app, Communicator& world, int& status) {
       ->take_last();
   command->add_flag("--resume", given->options.resume, "Go on from the folder's checkpoint");
   command->add_flag("--quiet", given->quiet, "Print only warnings and errors");
-  command->callback([given, &world, &status] { status = run_command(*given, world); });
+  command->callback([given, &world, &status] {
+    require_launched_ranks(world);
+    status = run_command(*given, world);
+  });
 }
 
 void add_check(CLI::App& app, Communicator& world) {
@@ -75,7 +69,10 @@ void add_check(CLI::App& app, Communicator& world) {
   CLI::App* command =
       app.add_subcommand("check", "Validate a model; show its size, stiffness and method");
   add_model_options(*command, *given);
-  command->callback([given, &world] { check_command(*given, world); });
+  command->callback([given, &world] {
+    require_launched_ranks(world);
+    check_command(*given, world);
+  });
 }
 
 void add_example(CLI::App& app, const Communicator& world) {
@@ -139,13 +136,9 @@ int tell_of_failure(const std::exception& error, Communicator& world) {
 
 int run_program(const std::vector<std::string>& arguments, const JoinRanks& join_ranks) {
   fill_closed_streams();
-  const std::unique_ptr<Communicator> world = join_if_launched(join_ranks);
-  if (world == nullptr) {
-    print_error(
-        "an MPI launcher started this frkc, which was built without MPI; build it with "
-        "-DFRKC_MPI=ON, or set FRKC_NO_MPI=1 to run each copy by itself");
-    return exit_wrong_input;
-  }
+  // Starting MPI takes longer than a small run, so it waits for a sign of a launcher.
+  const std::unique_ptr<Communicator> world =
+      join_ranks && is_launched() ? join_ranks() : std::make_unique<Communicator>();
   int status = exit_done;
   CLI::App app("Integrates diffusion and reaction-diffusion models.", "frkc");
   app.set_version_flag("--version", version_text(bool(join_ranks)));

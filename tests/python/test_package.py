@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -44,6 +45,26 @@ def test_the_command_has_the_program_s_output_and_status():
         2,
         program.frkc("run", "absent.toml", status=2).stderr,
     )
+
+
+@pytest.mark.parametrize(
+    ("variables", "refused"),
+    [
+        ("PMI_RANK=0 PMI_SIZE=1", False),
+        ("OMPI_COMM_WORLD_SIZE=1 PMIX_RANK=0", False),
+        ("PMIX_RANK=0 SLURM_STEP_NUM_TASKS=1", False),
+        ("PMI_RANK=1 PMI_SIZE=2 FRKC_NO_MPI=1", False),
+        ("PMI_RANK=0 PMI_SIZE=2", True),
+        ("OMPI_COMM_WORLD_SIZE=2", True),
+        ("PMIX_RANK=0", True),
+    ],
+)
+def test_the_command_has_no_mpi_so_it_must_be_the_only_copy(variables, refused):
+    environment = os.environ | dict(word.split("=") for word in variables.split())
+    assert "MPI: no" in python("-m", "frkc", "--version", env=environment).stdout
+    done = python("-m", "frkc", "check", program.CASES / "akzo-nobel/model.toml", env=environment)
+    assert done.returncode == (2 if refused else 0)
+    assert ("built without MPI" in done.stderr) == refused
 
 
 def test_the_command_starts_without_numpy():

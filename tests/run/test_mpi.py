@@ -164,3 +164,15 @@ def test_each_copy_may_run_by_itself(tmp_path):
     environment = os.environ | {"FRKC_NO_MPI": "1"}
     assert frkc("--version", ranks=2, env=environment).stdout.count("MPI: yes") == 2
     assert frkc("--version", ranks=2).stdout.count("MPI: yes") == 1
+
+
+def test_the_launcher_of_another_mpi_is_refused(tmp_path):
+    for rank in "01":
+        environment = os.environ | {"PMI_RANK": rank, "PMI_SIZE": "2"}
+        done = run(tmp_path, ramp_model(1), env=environment, status=2)
+        assert "(PMI_SIZE=2), but its MPI, Open MPI" in done.stderr
+        assert not done.out.exists()
+    # mpirun may run inside another launcher's job.
+    for ranks in (1, 3):
+        out = run(tmp_path, ramp_model(1), env=environment, ranks=ranks).out
+        assert report(out)["ranks"] == ranks
