@@ -53,6 +53,16 @@ def test_files_are_those_of_a_serial_run(tmp_path, dimensions, ranks):
     assert_same_results(run(tmp_path, ramp_model(dimensions), *arguments, ranks=ranks).out, serial)
 
 
+@pytest.mark.parametrize("library", ["ompio", "^ompio"])
+@pytest.mark.parametrize("name", ["run-02:48", "ufs:out", "/".join(["long" * 50] * 3)], ids=len)
+def test_any_folder_name_suits_mpi_io(tmp_path, library, name):
+    settings = "--set", ALL_FORMATS, "--steps", 5
+    serial = run(tmp_path, ramp_model(2), *settings, out="serial").out
+    options = {"ranks": 2, "cwd": tmp_path, "env": os.environ | {"OMPI_MCA_io": library}}
+    frkc("run", "model.toml", "--out", name, *INTERPRETED, *settings, **options)
+    assert_same_results(tmp_path / name, serial)
+
+
 def two_ranks(arguments, second_under):
     """Runs two ranks, the second through a wrapping command."""
     words = [*command(*arguments, ranks=1), ":", "-n", "1", *second_under, *command(*arguments)]

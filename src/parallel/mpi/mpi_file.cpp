@@ -3,6 +3,7 @@
 #include <array>
 #include <vector>
 
+#include "parallel/mpi/plain_path.hpp"
 #include "parallel/pieces.hpp"
 
 namespace frkc::detail {
@@ -69,12 +70,16 @@ int largest_over(MPI_Comm ranks, int value) {
 
 std::string write_blocks_collectively(MPI_Comm ranks, const std::string& path, const Index& cells,
                                       const Box& block, std::span<const FileArray> arrays) {
+  const PlainPath plain(path);
+  if (largest_over(ranks, plain.text().empty() ? 1 : 0) == 1) {
+    return "MPI-IO cannot take this path; choose a shorter one with no colon";
+  }
   FirstFailure failure;
   MPI_Info hints = MPI_INFO_NULL;
   MPI_Info_create(&hints);
   MPI_Info_set(hints, "cb_buffer_size", "4194304");  // the default adds 32 MB to a rank's memory
   MPI_File file = MPI_FILE_NULL;
-  failure.note(MPI_File_open(ranks, path.c_str(), MPI_MODE_WRONLY, hints, &file));
+  failure.note(MPI_File_open(ranks, plain.text().c_str(), MPI_MODE_WRONLY, hints, &file));
   MPI_Info_free(&hints);
   if (largest_over(ranks, failure.cause().empty() ? 0 : 1) == 1) return failure.cause();
 
