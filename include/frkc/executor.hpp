@@ -116,7 +116,7 @@ struct Capabilities {
   bool complex_stages = false;     ///< f accepts a complex time and state
   bool split = false;              ///< Part::linear and Part::reaction exist
   bool linear_autonomous = false;  ///< f(t, y) = A y + b
-  /// f has no jump or kink but at the stops, which spares nested4 a check at the end of each step.
+  /// f has no jump or kink but at the stops, which spares nested4 most checks of a step's end.
   bool smooth = false;
 };
 

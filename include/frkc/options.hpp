@@ -59,7 +59,7 @@ struct Options {
 /// The sign changes of an event that count, as the integration proceeds.
 enum class Crossing { falling = -1, any = 0, rising = 1 };
 
-/// A root of g(t, y), found where g changes sign between the ends of a step.
+/// A root of g(t, y), found where g changes sign between samples of a step.
 template <class Real, class View>
 struct BasicEvent {
   std::function<Real(Real time, View state)> function;

@@ -32,7 +32,9 @@ std::string stiffness_text(double radius, const model::Time& time) {
 
 std::string control_text(const model::Solver& solver) {
   if (solver.steps) return fmt::format("{} equal steps", *solver.steps);
-  return fmt::format("rtol {:g}, atol {:g}", solver.rtol, solver.atol);
+  if (solver.atol) return fmt::format("rtol {:g}, atol {:g}", solver.rtol, *solver.atol);
+  return fmt::format("rtol {:g}, atol {:g} (less for a field below 1)", solver.rtol,
+                     model::usual_atol);
 }
 
 }  // namespace

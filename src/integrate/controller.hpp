@@ -17,6 +17,10 @@ class Controller {
   /// How far a step may exceed the proposal, at some risk of rejection, to save stages or a step.
   [[nodiscard]] double stretch() const { return after_rejection_ ? 1 : 1.1; }
   void forget_trend() { last_length_ = 0; }
+  /// Whether a step of about this length has just held.
+  [[nodiscard]] bool is_proven(double length) const {
+    return !after_rejection_ && length <= 1.25 * last_length_;
+  }
 
   /// `cut_short` tells that a stop, not the error, set the length.
   void accept(double length, double error, bool cut_short) {
@@ -38,6 +42,10 @@ class Controller {
   }
   /// For a step that gave no estimate.
   void abandon(double length) { shrink(length, 0.25); }
+  void shrink(double length, double factor) {
+    proposal_ = length * factor;
+    after_rejection_ = true;
+  }
 
   template <class Visit>
   void remember(const Visit& visit) {
@@ -52,11 +60,6 @@ class Controller {
   static constexpr double least_factor = 0.1;
   /// Executors need not resolve smaller errors.
   static constexpr double negligible_error = 1e-4;
-
-  void shrink(double length, double factor) {
-    proposal_ = length * factor;
-    after_rejection_ = true;
-  }
 
   double exponent_;
   double proposal_ = 0;

@@ -44,8 +44,9 @@ Wording wording_of(Cause cause) {
               "Give a finite end, or a terminal event that occurs."};
     case Cause::step_underflow:
       return {Status::step_too_small, "the step became too short to advance the time",
-              "The solution probably blows up there, or the problem is ill-posed. If f only jumps "
-              "there, name the time in stops."};
+              "If the state is huge, the solution blows up, perhaps after an atol that is too "
+              "loose for its smallest part. If f jumps there, name the time in stops, or count "
+              "time from a nearer origin."};
     case Cause::max_step_underflow:
       return {Status::step_too_small, "max_step is too short to advance the time",
               "Raise it, or count time from a nearer origin."};
@@ -110,7 +111,7 @@ void validate_tolerances(const Options& options, double epsilon) {
            "at least " + number_text(4.01 * epsilon, 3) + ", the round-off of the state's type");
   }
   for (const double atol : options.atol.values()) {
-    require_not_negative("atol", atol);
+    if (!(atol >= 0)) refuse("atol", atol, "a number, and not negative");
     if (atol == 0 && options.rtol == 0) refuse("atol", atol, "positive if rtol is 0");
   }
 }

@@ -216,23 +216,20 @@ class Integrator<Real>::Driver {
     }
   }
 
-  /// Steps are long, so each is searched in parts: two roots in one part hide each other.
   void find_events() {
-    const int parts = marcher_.traits().cheap_interpolation ? 4 : 1;
-    const Real start = marcher_.last_step().from;
-    Real from = start;
-    for (int part = 1; part <= parts; ++part) {
-      const Real to = part == parts ? time() : start + (time() - start) * part / parts;
-      std::optional<Real> halt;
-      for (const Root<Real>& root :
-           events_.advance(from, to, [&](Real at) { return state_at(at); })) {
-        if (halt && root.time != *halt) break;
-        report(root);
-        if (events_[root.event].terminal) halt = root.time;
-      }
-      if (halt) return marcher_.truncate(*halt);
-      from = to;
-    }
+    std::optional<Real> halt;
+    events_.search(
+        marcher_.last_step().from, time(), marcher_.traits().cheap_interpolation,
+        [&](Real at) { return state_at(at); },
+        [&](const std::vector<Root<Real>>& roots) {
+          for (const Root<Real>& root : roots) {
+            if (halt && root.time != *halt) break;
+            report(root);
+            if (events_[root.event].terminal) halt = root.time;
+          }
+          return !halt;
+        });
+    if (halt) marcher_.truncate(*halt);
   }
 
   void report(const Root<Real>& root) {

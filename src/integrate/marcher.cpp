@@ -11,6 +11,8 @@ constexpr int attempt_limit = 40;
 constexpr double evaluation_limit = 1e11;
 /// How often a fixed step that looks unstable is repeated, each time for 4 times the radius.
 constexpr int repeat_limit = 6;
+/// Attempts at steps that are too short to advance the time, before it must advance.
+constexpr int creep_limit = 10'000;
 
 /// Checks the options, gives the executor the tolerances, and returns the rtol in force.
 template <class Real>
@@ -19,9 +21,16 @@ double apply_tolerances(Executor<Real>& executor, const Options& options) {
   validate(options, epsilon);
   // Nearer to round-off an error estimate is noise, and steps shrink until they lose their changes.
   const double rtol = options.rtol > 0 ? std::max(options.rtol, 100 * epsilon) : 0;
+  // An infinite entry would be perturbed without bound in the search for the spectral radius.
+  double loosest = 1;
+  for (const double value : options.atol.values()) {
+    if (std::isfinite(value)) loosest = std::max(loosest, value);
+  }
   std::vector<Real> atol;
   // An entry of zero with atol = 0 would give 0 / 0 in every norm.
-  for (const double value : options.atol.values()) atol.push_back(std::max(value, 1e-290));
+  for (const double value : options.atol.values()) {
+    atol.push_back(std::clamp(value, 1e-290, loosest));
+  }
   executor.set_tolerances(rtol, atol);
   return rtol;
 }
@@ -32,6 +41,7 @@ template <class Real>
 Marcher<Real>::Marcher(Executor<Real>& executor, Real start, const Options& options,
                        const SlotCallbacks<Real>& callbacks, const Ranks& ranks)
     : executor_(executor, statistics_),
+      monitor_(dynamic_cast<StepMonitor*>(&executor)),
       rtol_(apply_tolerances(executor, options)),
       method_(make_method<Real>(options, executor.capabilities())),
       traits_(method_->traits()),
@@ -74,6 +84,10 @@ void Marcher<Real>::interpolate(Real time, Slot target) {
   }
   executor_.watch(nullptr);
   const Real fraction = (time - last_.from) / last_.length;
+  if (crept_) {
+    const auto line = Combination<Real>(previous_slot, previous_slot).add(fraction, dense_end_);
+    return assign<Real>(executor_, target, line);
+  }
   if (!succeeded(method_->interpolate(executor_, last_, fraction, dense_end_, target))) {
     throw Failure{Cause::endless_retries};
   }
@@ -139,13 +153,18 @@ void Marcher<Real>::resume(const std::vector<Slot>& live_slots) {
 }
 
 template <class Real>
-void Marcher<Real>::end_dense_output() {
+void Marcher<Real>::carry_slope() {
   if (slope_carries_ && executor_.holds(next_slope_slot)) {
     executor_.swap(slope_slot, next_slope_slot);
   } else {
     executor_.discard(slope_slot);
   }
   slope_carries_ = false;
+}
+
+template <class Real>
+void Marcher<Real>::end_dense_output() {
+  carry_slope();
   dense_end_ = no_slot;
   discard_attempt();
   for (const Slot slot : {previous_slot, output_slot, next_slot}) executor_.discard(slot);
@@ -165,6 +184,12 @@ void Marcher<Real>::begin(const Boundary<Real>& boundary, bool controlled) {
     throw Failure{Cause::state_not_finite};
   }
   state_checked_ = true;
+  take_slope(boundary, controlled);
+}
+
+/// And the spectral radius, if that is due.
+template <class Real>
+void Marcher<Real>::take_slope(const Boundary<Real>& boundary, bool controlled) {
   const Step<Real> ahead = room(boundary);
   if (traits_.uses_slopes && !executor_.holds(slope_slot)) {
     evaluate_at_state(executor_, Part::whole, ahead.time_at(0), slope_slot);
@@ -202,7 +227,13 @@ Step<Real> Marcher<Real>::make_step(const Boundary<Real>& boundary, Plan plan, b
   const Real first = at_stop_ ? time_ + inset(time_) : time_;
   const Real last = boundary.stop && to == boundary.time ? to - inset(to) : to;
   executor_.begin_step(time_, to);
-  return {time_, length, plan.segments, controlled, std::min(first, last), std::max(first, last)};
+  return {.from = time_,
+          .length = length,
+          .segments = plan.segments,
+          .controlled = controlled,
+          .like_the_last = controller_.is_proven(static_cast<double>(magnitude(length))),
+          .earliest = std::min(first, last),
+          .latest = std::max(first, last)};
 }
 
 /// A step as long as any that may follow, for the evaluations that choose the real one.
@@ -262,11 +293,21 @@ void Marcher<Real>::commit(const Step<Real>& step, const Boundary<Real>& boundar
   at_stop_ = arrived && boundary.stop;
   slope_carries_ = !at_stop_;
   last_ = step;
+  crept_ = false;
   dense_end_ = state_slot;
   info_ = {step.from, time_, method_->stages(step.segments), step.segments, bound, error};
   radius_.note_step(info_.stages);
   ++statistics_.steps;
   statistics_.max_spectral_radius = std::max(statistics_.max_spectral_radius, bound);
+  if (monitor_ != nullptr) monitor_->note_accepted();
+}
+
+template <class Real>
+StepPath Marcher<Real>::path_of(const Step<Real>& step) const {
+  return {.from = static_cast<double>(step.time_at(0)),
+          .to = static_cast<double>(step.time_at(1)),
+          .start = state_slot,
+          .end = next_slot};
 }
 
 // Steps under error control.
@@ -283,8 +324,15 @@ void Marcher<Real>::controlled_step(const Boundary<Real>& boundary) {
     const Outcome<Real> outcome = attempt(step);
     if (outcome.reply == Reply::ok && outcome.error <= 1) {
       const auto length = static_cast<double>(magnitude(step.length));
+      const double stretch = allowed_stretch(step);
+      if (stretch < 1) {
+        ++statistics_.rejected;
+        controller_.shrink(length, stretch);
+        continue;
+      }
       const auto error = static_cast<double>(outcome.error);
       controller_.accept(length, error, distance(boundary) < controller_.proposal());
+      controller_.propose(std::min(controller_.proposal(), stretch * length));
       const double sound_steps = std::floor(20 * rtol_ / static_cast<double>(executor_.epsilon()));
       if (rtol_ > 0 && static_cast<double>(statistics_.steps) == sound_steps) {
         warn_once("round-off may exceed the tolerance",
@@ -294,9 +342,30 @@ void Marcher<Real>::controlled_step(const Boundary<Real>& boundary) {
     }
     cause = reject(step, outcome, bound);
   }
-  // A caller who mends the problem and goes on needs a new first step.
-  controller_.propose(0);
-  throw Failure{cause};
+  try {
+    if (cause != Cause::step_underflow || controller_.proposal() > shortest) throw Failure{cause};
+    creep(boundary);
+  } catch (const Failure&) {
+    // A caller who mends the problem and goes on needs a new first step.
+    controller_.propose(0);
+    throw;
+  }
+}
+
+template <class Real>
+double Marcher<Real>::allowed_stretch(const Step<Real>& step) {
+  const auto length = static_cast<double>(magnitude(step.length));
+  const auto least = 64 * static_cast<double>(Schedule<Real>::resolution(time_, step.length));
+  if (monitor_ == nullptr || length <= 2 * least) return HUGE_VAL;
+  StepPath path = path_of(step);
+  if (traits_.cheap_interpolation && monitor_->needs_middle()) {
+    executor_.swap(state_slot, previous_slot);
+    method_->interpolate(executor_, step, Real(0.5), next_slot, path.middle = output_slot);
+    executor_.swap(state_slot, previous_slot);
+  }
+  const double stretch = monitor_->allowed_stretch(path, least / length);
+  executor_.discard(output_slot);
+  return stretch;
 }
 
 template <class Real>
@@ -335,6 +404,7 @@ Cause Marcher<Real>::reject(const Step<Real>& step, const Outcome<Real>& outcome
   const auto error = static_cast<double>(outcome.error);
   if (outcome.reply == Reply::ok && std::isfinite(error)) {
     controller_.reject(length, error);
+    if (monitor_ != nullptr) monitor_->note_rejected(state_slot);
     if (radius_.estimated() && (error > 10 || !planner_.has_slack(length * bound))) {
       radius_.examine_rejection(step.time_at(0));
     }
@@ -346,6 +416,72 @@ Cause Marcher<Real>::reject(const Step<Real>& step, const Outcome<Real>& outcome
   radius_.invalidate();
   radius_.update(step.time_at(0), true, false);
   return outcome.reply == Reply::ok ? Cause::step_not_finite : Cause::endless_retries;
+}
+
+// A change can be quicker than the clock resolves, as when time is counted from 1970. Then many
+// steps at one time make up the shortest step that the clock can show.
+
+template <class Real>
+bool Marcher<Real>::time_hardly_matters(const Step<Real>& step) {
+  if (!executor_.holds(slope_slot)) {
+    evaluate_at_state(executor_, Part::whole, step.time_at(0), slope_slot);
+  }
+  evaluate_at_state(executor_, Part::whole, step.time_at(1), next_slot);
+  return scaled_norm(executor_, Combination<Real>(no_slot, slope_slot).add(step.length, next_slot)) <=
+         1;
+}
+
+template <class Real>
+void Marcher<Real>::creep(const Boundary<Real>& boundary) {
+  const auto tick = static_cast<double>(Schedule<Real>::resolution(time_));
+  const Step<Real> whole = make_step(boundary, {tick, traits_.min_segments}, true);
+  if (whole.length == 0 || !time_hardly_matters(whole)) throw Failure{Cause::step_underflow};
+  assign<Real>(executor_, previous_slot, Combination<Real>(state_slot));
+  try {
+    creep_across(whole, boundary);
+  } catch (...) {
+    executor_.swap(state_slot, previous_slot);
+    restart(time_);
+    throw;
+  }
+  executor_.swap(state_slot, next_slot);
+  executor_.swap(state_slot, previous_slot);
+  commit(whole, boundary, radius_.bound(time_, true), 0);
+  crept_ = true;
+}
+
+/// Advances state_slot, and not the time.
+template <class Real>
+void Marcher<Real>::creep_across(const Step<Real>& whole, const Boundary<Real>& boundary) {
+  const auto total = static_cast<double>(magnitude(whole.length));
+  Step<Real> step = whole;
+  step.earliest = step.latest = whole.time_at(0);
+  step.like_the_last = false;
+  double done = 0;
+  for (int attempts = 0; done < total; ++attempts) {
+    if (attempts == creep_limit || controller_.proposal() <= Schedule<double>::resolution(done)) {
+      throw Failure{Cause::step_underflow};
+    }
+    const double bound = radius_.bound(time_, true);
+    const double remaining = total - done;
+    const Plan plan = planner_.stable(std::min(controller_.proposal(), remaining), bound, true);
+    step.length = whole.length < 0 ? -plan.length : plan.length;
+    step.segments = plan.segments;
+    const Outcome<Real> outcome = attempt(step);
+    if (outcome.reply != Reply::ok || !(outcome.error <= 1)) {
+      reject(step, outcome, bound);
+      continue;
+    }
+    controller_.accept(plan.length, static_cast<double>(outcome.error),
+                       remaining < controller_.proposal());
+    done = plan.length == remaining ? total : done + plan.length;
+    executor_.swap(state_slot, next_slot);
+    if (monitor_ != nullptr) monitor_->note_accepted();
+    radius_.note_step(method_->stages(plan.segments));
+    carry_slope();
+    take_slope(boundary, true);
+  }
+  discard_attempt();
 }
 
 // Steps of a given length. No estimate rejects an unstable one, so a step that changes the state
@@ -363,6 +499,7 @@ void Marcher<Real>::fixed_step(const Boundary<Real>& boundary) {
       longest = static_cast<double>(magnitude(step.length)) / 2;
       if (longest <= Schedule<Real>::resolution(time_)) break;
     } else if (can_trust(step, outcome, suspicion)) {
+      if (monitor_ != nullptr) monitor_->note_fixed_step(path_of(step));
       return commit(step, boundary, bound, 0);
     }
   }

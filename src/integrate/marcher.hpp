@@ -12,6 +12,7 @@
 #include "integrate/schedule.hpp"
 #include "integrate/spectral_radius.hpp"
 #include "integrate/stage_planner.hpp"
+#include "integrate/step_monitor.hpp"
 
 namespace frkc::detail::integrate {
 
@@ -63,6 +64,8 @@ class Marcher {
 
  private:
   void begin(const Boundary<Real>& boundary, bool controlled);
+  void take_slope(const Boundary<Real>& boundary, bool controlled);
+  void carry_slope();
   void end_dense_output();
   void discard_attempt();
   void require_finite_slope(Real time);
@@ -79,6 +82,12 @@ class Marcher {
   void propose_first_step(const Boundary<Real>& boundary);
   [[nodiscard]] Plan controlled_plan(const Boundary<Real>& boundary, double bound);
   Cause reject(const Step<Real>& step, const Outcome<Real>& outcome, double bound);
+  [[nodiscard]] StepPath path_of(const Step<Real>& step) const;
+  [[nodiscard]] double allowed_stretch(const Step<Real>& step);
+
+  [[nodiscard]] bool time_hardly_matters(const Step<Real>& step);
+  void creep(const Boundary<Real>& boundary);
+  void creep_across(const Step<Real>& whole, const Boundary<Real>& boundary);
 
   /// How often a fixed step has been repeated, and how fast it last changed the state.
   struct Suspicion {
@@ -95,6 +104,7 @@ class Marcher {
 
   Statistics statistics_;
   TrackedExecutor<Real> executor_;
+  StepMonitor* monitor_;  ///< null unless the executor is one
   double rtol_;
   std::unique_ptr<Method<Real>> method_;
   MethodTraits traits_;
@@ -113,6 +123,7 @@ class Marcher {
   /// Whether next_slope_slot, if it is live, is f at the current state.
   bool slope_carries_ = false;
   Step<Real> last_;
+  bool crept_ = false;  ///< the last step was many of the method's
   StepInfo<Real> info_;
   Slot dense_end_ = no_slot;
   std::vector<std::string> warnings_;

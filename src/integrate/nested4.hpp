@@ -40,7 +40,9 @@ class Nested4 final : public Method<Real> {
     work.error = Norm<Real>{in_step(no_slot, tableau_->error), {state_slot, next_slot}};
     const Outcome<Real> outcome = executor.run(work);
     const bool passed = outcome.reply == Reply::ok && outcome.error <= 1;
-    if (!passed || !step.controlled || executor.capabilities().smooth) return outcome;
+    // A smooth f may still change quickly, but not unannounced in a series of like steps.
+    const bool trusted = step.like_the_last && executor.capabilities().smooth;
+    if (!passed || !step.controlled || trusted) return outcome;
     const Outcome<Real> check = check_end(executor, step);
     return check.reply == Reply::ok && check.error <= 1 ? outcome : check;
   }

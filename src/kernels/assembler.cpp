@@ -61,6 +61,9 @@ class Assembler {
       case Op::table: return operation({.code = Code::table, .index = node.index}, node.operands);
       case Op::table_slope:
         return operation({.code = Code::table_slope, .index = node.index}, node.operands);
+      case Op::table_survey:
+        return operation({.code = Code::table_survey, .index = node.index, .dx = int(node.bits)},
+                         node.operands);
       case Op::magnitude: return operation({.function = Function::abs}, node.operands);
       default: break;
     }

@@ -4,16 +4,12 @@
 #include <memory>
 
 #include "kernels/rewrite.hpp"
+#include "model/switches.hpp"
 
 namespace frkc::detail::kernels {
 namespace {
 
 using model::Kind;
-
-bool jumps(Function function) {
-  return function == Function::floor || function == Function::sign ||
-         (function >= Function::less && function <= Function::not_equal);
-}
 
 Value at_switch_time(Value value) {
   Graph& graph = *value.graph;
@@ -25,8 +21,8 @@ Value at_switch_time(Value value) {
 
 }  // namespace
 
-Discretisation::Discretisation(Graph& graph, const model::Equations& equations, bool analytic)
-    : graph_(graph), equations_(equations), grid_(equations.grid), analytic_(analytic) {
+Discretisation::Discretisation(Graph& graph, const model::Equations& equations, Purpose purpose)
+    : graph_(graph), equations_(equations), grid_(equations.grid), purpose_(purpose) {
   const auto add_atoms = [this](Kind kind, std::size_t count) {
     for (int index = 0; index < static_cast<int>(count); ++index) {
       atoms_.push_back(std::make_shared<model::Node>(model::Node{.kind = kind, .index = index}));
@@ -99,7 +95,8 @@ Value Discretisation::apply_function(const Expression& expression, Place& place)
     return a - call(Function::multiply, b, held(call(Function::floor, a.with(ratio))));
   }
   const Value value{&graph_, graph_.apply(expression->function, operands)};
-  return jumps(expression->function) ? held(value) : value;
+  if (model::is_corner(expression)) corners_.insert(value.id);
+  return model::jumps(expression) ? held(value) : value;
 }
 
 bool Discretisation::of_time_alone(const Expression& expression) {

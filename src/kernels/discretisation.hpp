@@ -17,9 +17,14 @@ namespace frkc::detail::kernels {
 
 class Discretisation {
  public:
-  /// The equations must outlive it. Formulas that will be continued to complex values must be
-  /// `analytic`: they cannot keep a wall's root in a bracket.
-  Discretisation(Graph& graph, const model::Equations& equations, bool analytic = false);
+  enum class Purpose : std::uint8_t {
+    values,
+    complex_values,  ///< which cannot keep a wall's root in a bracket
+    bounds,          ///< which need a wall's law outside the loop that solves it too
+  };
+
+  /// The equations must outlive it.
+  Discretisation(Graph& graph, const model::Equations& equations, Purpose purpose = Purpose::values);
 
   /// The value in each cell. A field's rate names that field, whose walls then close or set fluxes.
   [[nodiscard]] Value in_cell(const model::Expression& expression, int field = no_field);
@@ -31,6 +36,8 @@ class Discretisation {
   /// 1 inside the mask and 0 outside; none if there is no mask.
   [[nodiscard]] std::optional<Value> inside() const { return inside_; }
   [[nodiscard]] Value cell_volume();
+  /// Whether this is an abs, min or max of time alone, whose corners no step crosses.
+  [[nodiscard]] bool bends_at_stops(Value value) const { return corners_.contains(value.id); }
 
   static constexpr int no_field = -1;
 
@@ -106,7 +113,7 @@ class Discretisation {
   Graph& graph_;
   const model::Equations& equations_;
   const model::Grid& grid_;
-  bool analytic_;
+  Purpose purpose_;
   std::optional<Value> inside_;
   std::vector<Expression> atoms_;
   std::map<int, Place> cells_;  ///< for each field's rate, and for no field
@@ -114,6 +121,7 @@ class Discretisation {
   std::map<std::tuple<int, Side, Offset>, Value> atom_faces_;
   std::map<std::pair<Expression, Offset>, Value> neighbours_;
   std::map<Expression, bool> time_alone_;
+  std::set<Id> corners_;
 };
 
 }  // namespace frkc::detail::kernels

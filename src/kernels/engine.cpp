@@ -4,10 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <utility>
 
 #include "kernels/collective.hpp"
-#include "kernels/model_executor.hpp"
+#include "kernels/examiner.hpp"
 #include "kernels/rewrite.hpp"
 
 namespace frkc::detail::kernels {
@@ -19,17 +20,6 @@ Value at_time(Value formula, double time) {
     if (node.op == Op::parameter) return formula.graph->constant(time);
     return node.timed ? std::nullopt : std::optional(id);
   });
-}
-
-std::string describe_cell(const model::Grid& grid, const Index& cell) {
-  std::string numbers;
-  std::string place;
-  for (int axis = 0; axis < grid.dimensions; ++axis) {
-    const char* comma = axis > 0 ? ", " : "";
-    numbers += fmt::format("{}{}", comma, cell[axis]);
-    place += fmt::format("{}{} = {:g}", comma, "xyz"[axis], grid.axes[axis].centre(cell[axis]));
-  }
-  return fmt::format("cell ({}), at {}", numbers, place);
 }
 
 }  // namespace
@@ -57,7 +47,7 @@ struct Engine::State {
   }
 
   Workshop workshop;
-  ModelExecutor executor;
+  StepJudge executor;
 };
 
 Engine::Engine(const model::Equations& equations, EngineOptions options)
@@ -82,6 +72,24 @@ std::vector<std::string> Engine::take_warnings() {
 std::span<double> Engine::field(Slot slot, int field) {
   return state_->executor.values(slot).subspan(field * block().cells(), block().cells());
 }
+
+Memory<double> Engine::memory() {
+  Memory<double> memory;
+  state_->executor.remember(
+      [&](const std::string& name, double value) { memory.emplace_back(name, value); });
+  return memory;
+}
+
+void Engine::resume(const Memory<double>& memory) {
+  const std::map<std::string, double> known(memory.begin(), memory.end());
+  state_->executor.remember([&](const std::string& name, double& value) {
+    if (const auto found = known.find(name); found != known.end()) value = found->second;
+  });
+}
+
+Examiner Engine::examiner() { return {state_->workshop, state_->executor}; }
+double Engine::size_of(int field) const { return state_->executor.tolerances().size(field); }
+double Engine::missed_of(int field) const { return state_->executor.missed()[field]; }
 
 void Engine::set_initial_state(Slot slot, double time) {
   Workshop& workshop = state_->workshop;

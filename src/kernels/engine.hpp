@@ -3,7 +3,7 @@
 #pragma once
 
 #include <cstdint>
-#include <frkc/executor.hpp>
+#include <frkc/integrator.hpp>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -23,11 +23,22 @@ enum class Backend : std::uint8_t { automatic, compiled, interpreted };
 /// Fills `values` with a box, inside the grid, of Equations::data[index]. Not collective.
 using DataReader = std::function<void(int index, const Box& box, std::span<double> values)>;
 
+/// What an integrator's tolerances leave open.
+struct ErrorControl {
+  struct Field {
+    std::optional<double> atol;  ///< none lets it follow the field's size
+    bool followed = false;       ///< a condition reads the field, and needs its slow changes too
+  };
+  std::vector<Field> fields;
+  double start = 0;  ///< of the run
+};
+
 struct EngineOptions {
   int threads = 0;  ///< at most; 0 for as many as the process may use
   Backend backend = Backend::automatic;
   Capabilities capabilities;
   std::optional<model::Splitting> splitting;
+  ErrorControl error_control;  ///< needed if an integrator drives the executor
   DataReader read_data;
   Communicator* world = nullptr;  ///< null for a serial run
   /// For tests and tuning; 0 leaves the choice to the engine. No choice changes a result.
@@ -53,6 +64,8 @@ struct LastStep {
   double length = 0;
 };
 
+class Examiner;
+
 class Engine {
  public:
   /// The equations must outlive the engine.
@@ -68,10 +81,21 @@ class Engine {
   /// is good until the executor next writes, swaps or discards that slot.
   [[nodiscard]] std::span<double> field(Slot slot, int field);
 
+  /// What the control of errors adds to an integrator's memory. Names that are missing keep their
+  /// values, and the sizes of the fields are then taken from the state.
+  [[nodiscard]] Memory<double> memory();
+  void resume(const Memory<double>& memory);
+  /// The largest magnitude that the field has had.
+  [[nodiscard]] double size_of(int field) const;
+  /// The most that a single fixed step may have missed of the field, between its stages.
+  [[nodiscard]] double missed_of(int field) const;
+
   void set_initial_state(Slot slot, double time);
   /// The value of a probe or of `until`, the same on every rank.
   [[nodiscard]] double measure(const model::Expression& probe, double time, Slot state,
                                LastStep last = {});
+
+  [[nodiscard]] Examiner examiner();
 
   /// Warns if the rates read a table past an end at this state. Steps do so too, but not for the
   /// state that they end on.

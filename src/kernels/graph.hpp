@@ -29,6 +29,7 @@ enum class Op : std::uint8_t {
   function,
   table,
   table_slope,
+  table_survey,  ///< the model::TableSurvey `bits`, between the operands
   magnitude,  ///< abs, also of a complex number
   at,         ///< the operand at `offset`. It is computed once for each cell, and stored.
   edge,  ///< the operand, a condition that is false in spans that lack the sweep::Walls `index`

@@ -38,6 +38,10 @@ FRKC_WIDE_CLONES void apply_to_all(Code code, model::Function function, const Op
     case multiply: return for_all(on, [](D a, D b, D) { return a * b; });
     case divide: return for_all(on, [](D a, D b, D) { return a / b; });
     case abs: return for_all(on, [](D a, D, D) { return std::abs(a); });
+    case min: return for_all(on, [](D a, D b, D) { return (a < b) | (a != a) ? a : b; });
+    case max: return for_all(on, [](D a, D b, D) { return (a > b) | (a != a) ? a : b; });
+    case negate: return for_all(on, [](D a, D, D) { return -a; });
+    case less_equal: return for_all(on, [](D a, D b, D) { return a <= b ? 1.0 : 0.0; });
     case less: return for_all(on, [](D a, D b, D) { return a < b ? 1.0 : 0.0; });
     case equal: return for_all(on, [](D a, D b, D) { return a == b ? 1.0 : 0.0; });
     case select: return for_all(on, [](D a, D b, D c) { return a != 0 ? b : c; });
@@ -45,6 +49,15 @@ FRKC_WIDE_CLONES void apply_to_all(Code code, model::Function function, const Op
       for (std::int64_t i = 0; i < on.count; ++i) {
         on.out[i] = model::apply(function, on.a[i], on.b[i], on.c[i]);
       }
+  }
+}
+
+void look_up(const model::Table& table, const Instruction& instruction, const Operands& on) {
+  const auto kind = static_cast<model::TableSurvey>(instruction.dx);
+  for (std::int64_t i = 0; i < on.count; ++i) {
+    on.out[i] = instruction.code == Code::table         ? table.value(on.a[i])
+                : instruction.code == Code::table_slope ? table.slope(on.a[i])
+                                                        : table.survey(kind, on.a[i], on.b[i]);
   }
 }
 
@@ -93,12 +106,8 @@ class Interpreter {
       case Code::load: values_[position] = row.data(instruction.index) + x + instruction.dx; break;
       case Code::store: std::copy_n(on.a, count_, row.data(instruction.index) + x); break;
       case Code::table:
-      case Code::table_slope: {
-        const auto look_up = instruction.code == Code::table ? table_value : table_slope;
-        const model::Table& table = (*code.tables)[instruction.index];
-        for (std::int64_t i = 0; i < count_; ++i) on.out[i] = look_up(table, on.a[i]);
-        break;
-      }
+      case Code::table_slope:
+      case Code::table_survey: look_up((*code.tables)[instruction.index], instruction, on); break;
       case Code::variable: std::copy_n(on.a, count_, on.out); break;
       case Code::repeat:
         std::copy_n(on.a, count_, on.out);

@@ -121,7 +121,7 @@ double Measurer::reduce(const Reduction& reduction, const Moment& moment) {
 
 const sweep::Plan& Measurer::plan(Value formula) {
   std::unique_ptr<BuiltKernel>& kernel = kernels_[formula.id];
-  if (!kernel) kernel = workshop_.build_scan(formula);
+  if (!kernel) kernel = workshop_.build_scan({formula});
   return kernel->plan;
 }
 
@@ -171,6 +171,30 @@ double Measurer::maximum(Value formula, const Moment& moment) {
   }
   workshop_.domain.world->maximum(all);
   return all[1] > 0 ? std::nan("") : all[0] + 0.0;
+}
+
+Measurer::Peak Measurer::peak(Value formula, const Moment& moment) {
+  const sweep::Domain& domain = workshop_.domain;
+  const double most = maximum(formula, moment);
+  // Less the cell's number, so that the first cell is a maximum too.
+  std::vector<double> marks(plan(formula).tiling.threads, -HUGE_VAL);
+  scan(plan(formula), domain.block, moment, [&](const sweep::FinishedRun& run) {
+    const double* found = std::find_if(run.last, run.last + run.count, [most](double value) {
+      return value == most || std::isnan(value);
+    });
+    if (found == run.last + run.count) return;
+    const auto number = static_cast<double>(domain.number(run.cell) + (found - run.last));
+    marks[run.thread] = std::max(marks[run.thread], -number);
+  });
+  double mark = std::ranges::max(marks);
+  domain.world->maximum({&mark, 1});
+  const auto number = static_cast<std::int64_t>(-mark);
+  const Index& cells = domain.cells;
+  return {most, {number % cells[0], number / cells[0] % cells[1], number / cells[0] / cells[1]}};
+}
+
+double Measurer::in_cell(Value formula, const Index& cell, const Moment& moment) {
+  return sum(formula, {cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}}, moment);
 }
 
 }  // namespace frkc::detail::kernels

@@ -27,6 +27,12 @@ class Measurer {
   [[nodiscard]] std::vector<Value> formulas(const model::Expression& expression);
   /// NaN if any value is.
   [[nodiscard]] double maximum(Value formula, const Moment& moment);
+  struct Peak {
+    double value = 0;
+    Index cell{0, 0, 0};  ///< the first that has it
+  };
+  [[nodiscard]] Peak peak(Value formula, const Moment& moment);
+  [[nodiscard]] double in_cell(Value formula, const Index& cell, const Moment& moment);
 
  private:
   struct Reduction {

@@ -13,7 +13,7 @@
 namespace frkc::detail::kernels {
 
 /// The grid executor whose kernels come from a model.
-class ModelExecutor final : public sweep::GridExecutor {
+class ModelExecutor : public sweep::GridExecutor {
  public:
   explicit ModelExecutor(Workshop& workshop);
 
@@ -24,6 +24,7 @@ class ModelExecutor final : public sweep::GridExecutor {
   Outcome<double> run(const Work<double>& work) override;
   [[nodiscard]] const sweep::Plan& plan(const sweep::Form& form) override;
 
+  [[nodiscard]] std::vector<Value> rates(const sweep::Form& form);
   /// Looks for overruns of tables in the rates.
   void watch_tables(const Moment& moment, bool scan = true);
 
@@ -31,8 +32,6 @@ class ModelExecutor final : public sweep::GridExecutor {
   TableWatch table_watch;
 
  private:
-  [[nodiscard]] std::vector<Value> rates(const sweep::Form& form);
-
   Workshop& workshop_;
   std::map<sweep::Form, std::unique_ptr<BuiltKernel>> kernels_;
   std::optional<double> step_start_;  ///< until the step's first Work

@@ -3,76 +3,19 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
-#include <unordered_map>
 
+#include "kernels/derivative.hpp"
 #include "kernels/rewrite.hpp"
 
 namespace frkc::detail::kernels {
 namespace {
 
-/// The derivative of the function of one argument whose value at x is y.
-Value slope_of(Function function, Value x, Value y) {
-  switch (function) {
-    case Function::negate: return x.number(-1);
-    case Function::sin: return call(Function::cos, x);
-    case Function::cos: return -call(Function::sin, x);
-    case Function::tan: return 1 + y * y;
-    case Function::asin: return 1 / call(Function::sqrt, 1 - x * x);
-    case Function::acos: return -1 / call(Function::sqrt, 1 - x * x);
-    case Function::atan: return 1 / (1 + x * x);
-    case Function::sinh: return call(Function::cosh, x);
-    case Function::cosh: return call(Function::sinh, x);
-    case Function::tanh: return 1 - y * y;
-    case Function::exp: return y;
-    case Function::log: return 1 / x;
-    case Function::log10: return std::numbers::log10e / x;
-    // Large but finite at zero, so that u^1.5 and sqrt(u) can start there.
-    case Function::sqrt: return 0.5 / call(Function::max, y, y.number(1e-150));
-    case Function::abs: return call(Function::sign, x);
-    case Function::erf: return 2 * std::numbers::inv_sqrtpi * call(Function::exp, -(x * x));
-    default: return x.number(0);
-  }
+Derivative by_variable(int variable) {
+  return Derivative([variable](const Node& node) -> std::optional<double> {
+    if (node.op == Op::variable) return node.index == variable ? 1 : 0;
+    return node.looping ? std::nullopt : std::optional(0.0);
+  });
 }
-
-class Derivative {
- public:
-  explicit Derivative(int variable) : variable_(variable) {}
-
-  Value of(Value y) {
-    const Node& node = y.node();
-    if (!node.looping) return y.number(0);
-    if (node.op == Op::variable) return y.number(node.index == variable_ ? 1 : 0);
-    if (const auto known = done_.find(y.id); known != done_.end()) return known->second;
-    return done_[y.id] = by_chain_rule(y, node);
-  }
-
- private:
-  Value by_chain_rule(Value y, const Node& node) {
-    const Value a = y.with(node.operands[0]);
-    if (node.op == Op::table) {
-      const Operation slope{.op = Op::table_slope, .index = node.index, .operands = {a.id}};
-      return y.with(y.graph->make(slope)) * of(a);
-    }
-    if (node.operands.size() == 1) return slope_of(node.function, a, y) * of(a);
-    const Value b = y.with(node.operands[1]);
-    switch (node.function) {
-      case Function::add: return of(a) + of(b);
-      case Function::subtract: return of(a) - of(b);
-      case Function::multiply: return of(a) * b + a * of(b);
-      case Function::divide: return (of(a) - y * of(b)) / b;
-      case Function::power:
-        return b * call(Function::power, a, -1 + b) * of(a) + y * call(Function::log, a) * of(b);
-      case Function::atan2: return (b * of(a) - a * of(b)) / (a * a + b * b);
-      case Function::min: return select(less(a, b), of(a), of(b));
-      case Function::max: return select(less(b, a), of(a), of(b));
-      case Function::select: return select(a, of(b), of(y.with(node.operands[2])));
-      default: return y.number(0);
-    }
-  }
-
-  int variable_;
-  std::unordered_map<Id, Value> done_;
-};
 
 using Matrix = std::vector<std::vector<Value>>;
 
@@ -194,7 +137,7 @@ std::vector<Value> solve(const std::vector<Value>& residuals, const std::vector<
   Matrix jacobian(residuals.size());
   bool linear = std::none_of(residuals.begin(), residuals.end(), may_jump);
   for (std::size_t column = 0; column < residuals.size(); ++column) {
-    Derivative derivative(static_cast<int>(column));
+    Derivative derivative = by_variable(static_cast<int>(column));
     for (std::size_t row = 0; row < residuals.size(); ++row) {
       jacobian[row].push_back(derivative.of(residuals[row]));
       linear &= !jacobian[row].back().node().looping;
@@ -210,12 +153,12 @@ std::vector<Value> solve(const std::vector<Value>& residuals, const std::vector<
 
 Value solve_in_bracket(Value residual, Value own, Value start, Value wanted) {
   Graph& graph = *wanted.graph;
-  const Value slope = Derivative(0).of(residual);
+  const Value slope = by_variable(0).of(residual);
   if (!slope.node().looping && !may_jump(residual)) return solve({residual}, {start}, wanted)[0];
   const Value zero = wanted.number(0);
   const Value first = with_variables(residual, {start});
   const Value rises =
-      call(Function::less_equal, zero, with_variables(Derivative(0).of(own), {start}));
+      call(Function::less_equal, zero, with_variables(by_variable(0).of(own), {start}));
   const Value direction = select(rises, -call(Function::sign, first), call(Function::sign, first));
 
   // The residual has its first sign at `near`. At `far` it has not, or has no value; `far` is NaN

@@ -21,6 +21,7 @@ enum class Code : std::uint8_t {
   subtract_product,   ///< c - a * b
   table,              ///< number `index`
   table_slope,
+  table_survey,  ///< the model::TableSurvey `dx`, from a to b
   variable,  ///< starts as its operand
   repeat,    ///< whether a cell is going; starts as its operand. Skips past `index` if none is.
   advance,   ///< a = b in the cells where c is going
@@ -44,8 +45,5 @@ struct PassCode {
   std::array<Program, sweep::wall_kinds> programs;
   const std::vector<model::Table>* tables = nullptr;
 };
-
-[[nodiscard]] double table_value(const model::Table& table, double argument);
-[[nodiscard]] double table_slope(const model::Table& table, double argument);
 
 }  // namespace frkc::detail::kernels

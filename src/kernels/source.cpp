@@ -264,7 +264,10 @@ std::string generate_source(const std::vector<PassCode>& passes, int lanes) {
 }
 
 HostFunctions host_functions(int lanes) {
-  HostFunctions host{.scalar = model::apply, .look_up = {table_value, table_slope}};
+  using model::Table;
+  HostFunctions host{.scalar = model::apply,
+                     .look_up = {[](const Table& table, double at) { return table.value(at); },
+                                 [](const Table& table, double at) { return table.slope(at); }}};
 #if defined(__x86_64__)
   static void* const library = dlopen("libmvec.so.1", RTLD_NOW | RTLD_LOCAL);
   if (!library) return host;

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "kernels/program.hpp"
-
 namespace frkc::detail::kernels {
 
 int Uniforms::add(Id node) {
@@ -31,8 +29,12 @@ void Uniforms::evaluate(std::span<const double> parameters, std::span<double> re
     double& value = values_[step.position];
     switch (node.op) {
       case Op::parameter: value = parameters[node.index]; break;
-      case Op::table: value = table_value(tables_[node.index], a); break;
-      case Op::table_slope: value = table_slope(tables_[node.index], a); break;
+      case Op::table: value = tables_[node.index].value(a); break;
+      case Op::table_slope: value = tables_[node.index].slope(a); break;
+      case Op::table_survey:
+        value = tables_[node.index].survey(static_cast<model::TableSurvey>(node.bits), a,
+                                           values_[step.operands[1]]);
+        break;
       case Op::magnitude: value = std::abs(a); break;
       default:
         value =

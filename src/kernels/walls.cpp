@@ -68,7 +68,7 @@ Value Discretisation::provisional_flux(const Expression& divergence, const Side&
 Value Discretisation::stated_flux(int field, const Side& side) {
   const Expression& data = wall(field, side).data;
   const Expression divergence = flux_that_sets_face(field, side);
-  if (divergence && atoms_in({data}).contains(field)) {
+  if (divergence && purpose_ != Purpose::bounds && atoms_in({data}).contains(field)) {
     return provisional_flux(divergence, side, {}, face(side, {}));
   }
   return -side.sign * evaluate(data, face(side, {}));
@@ -225,10 +225,14 @@ void Discretisation::solve_face(const std::vector<int>& atoms, const Side& side,
     }
   }
   const std::vector<Value> roots =
-      atoms.size() == 1 && !analytic_
+      atoms.size() == 1 && purpose_ != Purpose::complex_values
           ? std::vector{solve_in_bracket(residuals[0], own, cells[0], is_wall(side))}
           : solve(residuals, cells, is_wall(side));
-  for (std::size_t i = 0; i < atoms.size(); ++i) atom_faces_[{atoms[i], side, along}] = roots[i];
+  for (std::size_t i = 0; i < atoms.size(); ++i) {
+    const bool exposed = purpose_ == Purpose::bounds && !flux_that_sets_face(atoms[i], side);
+    atom_faces_[{atoms[i], side, along}] =
+        exposed ? roots[i] - with_variables(residuals[i], roots) : roots[i];
+  }
 }
 
 }  // namespace frkc::detail::kernels

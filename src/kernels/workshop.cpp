@@ -36,13 +36,19 @@ Box with_margin(Box box, Index margin) {
 
 }  // namespace
 
+std::size_t BuiltKernel::instructions() const {
+  std::size_t count = 0;
+  for (const PassCode& pass : code) count += pass.programs.back().size();
+  return count;
+}
+
 Workshop::Workshop(const model::Equations& model_equations, EngineOptions engine_options)
     : equations(model_equations),
       options(std::move(engine_options)),
       domain(split_grid(equations.grid, options.world)),
       graph(equations.grid.dimensions),
       discretisation(graph, equations),
-      analytic_discretisation(graph, equations, true),
+      analytic_discretisation(graph, equations, Discretisation::Purpose::complex_values),
       fixed_arrays(graph, domain, equations.tables, options.read_data) {
   on_all_or_none(*domain.world, [this] { inside_ = mask_around(domain.block); });
   if (options.backend == Backend::interpreted) return;
@@ -88,8 +94,7 @@ bool Workshop::any_compiling(bool this_rank) {
 
 std::unique_ptr<BuiltKernel> Workshop::build_stage(const std::vector<Value>& outputs) {
   std::unique_ptr<BuiltKernel> built = build(outputs, true);
-  std::size_t instructions = 0;
-  for (const PassCode& pass : built->code) instructions += pass.programs.back().size();
+  const std::size_t instructions = built->instructions();
   if (compiler_ && options.backend == Backend::automatic &&
       instructions > most_compiled_instructions) {
     warnings.push_back(fmt::format(
@@ -102,9 +107,30 @@ std::unique_ptr<BuiltKernel> Workshop::build_stage(const std::vector<Value>& out
   return built;
 }
 
-std::unique_ptr<BuiltKernel> Workshop::build_scan(Value output) { return build({output}, false); }
+std::unique_ptr<BuiltKernel> Workshop::build_scan(const std::vector<Value>& outputs,
+                                                  std::size_t states) {
+  return build(outputs, false, states);
+}
 
-std::unique_ptr<BuiltKernel> Workshop::build(const std::vector<Value>& outputs, bool stages) {
+void Workshop::compile_scan(BuiltKernel& scan) {
+  const auto surveys = [](const PassCode& pass) {
+    return std::ranges::count(pass.programs.back(), Code::table_survey, &Instruction::code) > 0;
+  };
+  if (compiler_ && scan.instructions() <= most_compiled_instructions / 4 &&
+      std::ranges::none_of(scan.code, surveys)) {
+    compile(scan);
+  }
+}
+
+std::vector<double> Workshop::parameters_at(const Stage<double>& stage, double middle) const {
+  const auto of_stage = parameters_of(stage, middle);
+  std::vector<double> all(of_stage.begin(), of_stage.end());
+  all.insert(all.end(), scan_parameters.begin(), scan_parameters.end());
+  return all;
+}
+
+std::unique_ptr<BuiltKernel> Workshop::build(const std::vector<Value>& outputs, bool stages,
+                                             std::size_t states) {
   std::vector<Id> roots(outputs.size());
   std::transform(outputs.begin(), outputs.end(), roots.begin(), [](Value v) { return v.id; });
   const auto uniforms = std::make_shared<Uniforms>(graph, equations.tables);
@@ -112,11 +138,11 @@ std::unique_ptr<BuiltKernel> Workshop::build(const std::vector<Value>& outputs, 
   auto built = std::make_unique<BuiltKernel>();
   built->code = std::move(scheduled.code);
   sweep::RowKernel& kernel = built->plan.kernel = std::move(scheduled.kernel);
-  kernel.components = static_cast<int>(std::max(outputs.size(), equations.fields.size()));
+  kernel.components = static_cast<int>(std::max(outputs.size(), states * equations.fields.size()));
   kernel.uniform_count = uniforms->size();
   kernel.set_uniforms = [this, uniforms, stages](const Stage<double>& stage, std::span<double> to) {
-    const double middle = stages && step_middle ? *step_middle : stage.time.real();
-    uniforms->evaluate(parameters_of(stage, middle), to);
+    if (!stages) return uniforms->evaluate(parameters_at(stage, stage.time.real()), to);
+    uniforms->evaluate(parameters_of(stage, step_middle.value_or(stage.time.real())), to);
   };
   for (std::size_t pass = 0; pass < kernel.passes.size(); ++pass) {
     built->code[pass].tables = &equations.tables;

@@ -20,6 +20,8 @@ struct BuiltKernel {
   sweep::Plan plan;
   std::vector<PassCode> code;
   Library library;
+
+  [[nodiscard]] std::size_t instructions() const;
 };
 
 /// Turns formulas of one model into plans for the sweeps.
@@ -30,8 +32,12 @@ class Workshop {
 
   /// A kernel for runs of stages, on the chosen back end.
   [[nodiscard]] std::unique_ptr<BuiltKernel> build_stage(const std::vector<Value>& outputs);
-  /// An interpreted kernel for GridExecutor::scan, which gives one value for each cell.
-  [[nodiscard]] std::unique_ptr<BuiltKernel> build_scan(Value output);
+  /// An interpreted kernel for GridExecutor::scan, which reads that many states.
+  [[nodiscard]] std::unique_ptr<BuiltKernel> build_scan(const std::vector<Value>& outputs,
+                                                        std::size_t states = 1);
+  /// For a scan that has proved costly. It stays as it is if it cannot be compiled.
+  void compile_scan(BuiltKernel& scan);
+  [[nodiscard]] std::vector<double> parameters_at(const Stage<double>& stage, double middle) const;
 
   [[nodiscard]] Value parameter(int which) { return {&graph, graph.leaf(Op::parameter, which)}; }
   [[nodiscard]] const sweep::FixedArray* inside() const { return inside_.get(); }
@@ -47,11 +53,12 @@ class Workshop {
   Discretisation analytic_discretisation;
   FixedArrays fixed_arrays;
   std::optional<double> step_middle;  ///< where the switches of stage kernels take their branch
+  std::vector<double> scan_parameters;  ///< those after a stage's
   std::vector<std::string> warnings;
   std::function<bool()> cancelled;
 
  private:
-  std::unique_ptr<BuiltKernel> build(const std::vector<Value>& outputs, bool stages);
+  std::unique_ptr<BuiltKernel> build(const std::vector<Value>& outputs, bool stages, std::size_t states = 1);
   void compile(BuiltKernel& built);
   /// Collective. All ranks give up the compiler if the task fails on one.
   void try_compiler(const std::function<void()>& task);

@@ -22,6 +22,8 @@ namespace frkc::detail::model {
 [[nodiscard]] bool is_linear_autonomous(const Model& model);
 /// Whether the rates can be evaluated at complex states and times.
 [[nodiscard]] bool is_analytic(const Model& model);
+/// Whether they also have no root or logarithm of a field, whose domain a step may leave.
+[[nodiscard]] bool is_smooth(const Model& model);
 
 // Each throws an Error that names `method`, the term that it cannot take and a method that can.
 void require_linear_autonomous(const Model& model, std::string_view method);

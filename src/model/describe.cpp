@@ -34,7 +34,7 @@ void describe_solver(const Solver& solver, Description& description) {
   };
   add("method", &solver.method);
   add("rtol", &solver.rtol);
-  add("atol", &solver.atol);
+  add("atol", std::optional(solver.atol.value_or(usual_atol)));
   add("steps", solver.steps);
   add("max_step", solver.max_step);
   add("segments", solver.segments);
@@ -64,6 +64,7 @@ Description describe(const Model& model) {
     description[key + ".rate"] = printer.print(field.rate);
     description[key + ".initial"] = printer.print(field.initial);
     description[key + ".boundary"] = printer.print(field.boundary);
+    if (field.atol) description[key + ".atol"] = fmt::format("{}", *field.atol);
     if (holds(field.initial, random_kinds)) description["seed"] = std::to_string(model.seed);
   }
   for (const Table& table : equations.tables) {

@@ -3,10 +3,12 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "model/expression.hpp"
+#include "model/table.hpp"
 
 namespace frkc::detail::model {
 
@@ -51,6 +53,7 @@ struct Field {
   Boundary boundary;
   /// The one divergence in `rate` that `flux` walls act on; null if there are none.
   Expression flux_divergence;
+  std::optional<double> atol;  ///< its own
 };
 
 /// A helper or an operand with ghosts of its own. It uses only earlier arrays, and has no `flux`
@@ -66,13 +69,6 @@ struct Data {
   std::string name;  ///< the key that it serves, such as "helpers.fibre"
   std::string path;  ///< empty if the caller supplies the values
   Position position;
-};
-
-/// Interpolated linearly; it holds its end values past its ends.
-struct Table {
-  std::string name;
-  std::vector<double> arguments;  ///< increasing
-  std::vector<double> values;
 };
 
 struct Equations {

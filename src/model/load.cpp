@@ -77,7 +77,7 @@ void read_fields(Resolver& resolver, const Entry& section) {
                  "a rate and an initial state");
     }
     Field& field = draft.model.equations.fields[index];
-    draft.allow_keys(entry, {"rate", "initial", "boundary"});
+    draft.allow_keys(entry, {"rate", "initial", "boundary", "atol"});
     field.rate = resolver.scalar(draft.require(entry, "rate", "\"laplace(" + field.name + ")\""));
     draft.forbid(field.rate, special_kinds, "a rate");
     field.initial = resolver.initial(entry);
@@ -112,6 +112,9 @@ void read_model(Draft& draft, const Entry& root, const LoadOptions& options) {
   read_grid(resolver, grid);
   read_fields(resolver, fields);
   if (const Entry* solver = root.find("solver")) read_solver(resolver, *solver);
+  for (std::size_t index = 0; index < fields.items.size(); ++index) {
+    draft.model.equations.fields[index].atol = read_field_atol(resolver, fields.items[index]);
+  }
   if (const Entry* probes = root.find("probes")) read_probes(resolver, *probes);
   read_time(resolver, required_section(draft, root, "time", "[time], with an end"));
   if (const Entry* output = root.find("output")) read_output(resolver, *output);

@@ -27,11 +27,14 @@ struct Time {
   Expression until;           ///< for Engine::measure; null if there is none
 };
 
+/// The atol of a field of size 1 or more, if none is stated.
+inline constexpr double usual_atol = 1e-6;
+
 /// The loader checks the method's name, and that each number is finite and has the right sign.
 struct Solver {
   std::string method = "auto";
   double rtol = 1e-6;
-  double atol = 1e-6;
+  std::optional<double> atol;  ///< for the fields that have none of their own
   std::optional<std::int64_t> steps;
   std::optional<double> max_step;
   std::optional<int> segments;
@@ -66,6 +69,12 @@ struct Model {
   std::vector<Probe> probes;
   std::vector<std::string> warnings;  ///< each starts with its place
 };
+
+/// The field's own atol, or else the solver's.
+[[nodiscard]] inline std::optional<double> stated_atol(const Model& model, std::size_t field) {
+  const std::optional<double>& own = model.equations.fields[field].atol;
+  return own ? own : model.solver.atol;
+}
 
 /// Reads two columns of a file: those named, else the only two. It throws std::runtime_error.
 using TableReader = std::function<std::array<std::vector<double>, 2>(

@@ -12,6 +12,8 @@ void read_grid(Resolver& resolver, const Entry& grid);
 
 void read_time(Resolver& resolver, const Entry& time);
 void read_solver(Resolver& resolver, const Entry& solver);
+/// After the solver.
+[[nodiscard]] std::optional<double> read_field_atol(Resolver& resolver, const Entry& field);
 void read_output(Resolver& resolver, const Entry& output);
 void read_probes(Resolver& resolver, const Entry& probes);
 

@@ -120,7 +120,7 @@ void read_solver(Resolver& resolver, const Entry& table) {
   Solver& solver = draft.model.solver;
   if (const Entry* method = table.find("method")) solver.method = read_method(draft, *method);
   solver.rtol = positive_setting(resolver, table, "rtol", Zero::allowed).value_or(solver.rtol);
-  solver.atol = positive_setting(resolver, table, "atol", Zero::allowed).value_or(solver.atol);
+  solver.atol = positive_setting(resolver, table, "atol", Zero::allowed);
   if (solver.rtol == 0 && solver.atol == 0) {
     draft.fail(table.find("atol")->position, "'rtol' and 'atol' cannot both be 0");
   }
@@ -133,6 +133,14 @@ void read_solver(Resolver& resolver, const Entry& table) {
   solver.max_step = positive_setting(resolver, table, "max_step");
   solver.gamma = positive_setting(resolver, table, "gamma");
   solver.damping = positive_setting(resolver, table, "damping", Zero::allowed);
+}
+
+std::optional<double> read_field_atol(Resolver& resolver, const Entry& field) {
+  const std::optional<double> atol = positive_setting(resolver, field, "atol", Zero::allowed);
+  if (atol == 0 && resolver.draft().model.solver.rtol == 0) {
+    resolver.draft().fail(field.find("atol")->position, "'rtol' and 'atol' cannot both be 0");
+  }
+  return atol;
 }
 
 void read_output(Resolver& resolver, const Entry& table) {

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <unordered_set>
 
@@ -235,6 +236,19 @@ bool is_linear_autonomous(const Model& model) {
 }
 
 bool is_analytic(const Model& model) { return !analytic_obstacle(model.equations); }
+
+bool is_smooth(const Model& model) {
+  bool smooth = is_analytic(model);
+  const auto check = [&](const Expression& e) {
+    if (e->kind != Kind::function || !holds(e->operands[0], Kind::field)) return;
+    const Expression& last = e->operands.back();
+    const bool whole = last->kind == Kind::number && last->number == std::floor(last->number);
+    smooth &= !is(e, Function::sqrt) && !is(e, Function::log) && !is(e, Function::log10) &&
+              !is(e, Function::asin) && !is(e, Function::acos) && (whole || !is(e, Function::power));
+  };
+  visit(evolution_expressions(model.equations), check, &model.equations);
+  return smooth;
+}
 
 void require_linear_autonomous(const Model& model, std::string_view method) {
   if (const auto obstacle = linearity_obstacle(model.equations, rates_of(model.equations))) {

@@ -1,5 +1,5 @@
 // Between the jumps and corners of its operands, a switch's argument is smooth. Where it is a
-// line, its crossings are solved for; elsewhere they are scanned for, and bisected.
+// line, its crossings are solved for; elsewhere interval arithmetic closes in on them.
 #include "model/switches.hpp"
 
 #include <fmt/format.h>
@@ -7,7 +7,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
 #include <unordered_set>
 #include <utility>
 
@@ -24,15 +23,12 @@ bool is_comparison(const Expression& e) {
 
 enum class Corners : std::uint8_t { all, prominent };
 
-/// The arguments at which a table bends. The prominent ones of a long table are enough for straight
-/// lines between them to follow it closely: they show its pulses, and do not dictate every step.
-std::vector<double> corners_of(const Table& table, Corners wanted) {
-  constexpr std::size_t rows_of_a_short_table = 1000;
+/// Arguments between which straight lines follow a table to within a share of its range.
+std::vector<double> corners_within(const Table& table, double share) {
   const std::vector<double>& x = table.arguments;
   const std::vector<double>& y = table.values;
   const auto [lowest, highest] = std::minmax_element(y.begin(), y.end());
-  const bool thinned = wanted == Corners::prominent && x.size() > rows_of_a_short_table;
-  const double slack = (thinned ? 1e-2 : 1e-14) * (*highest - *lowest);
+  const double slack = share * (*highest - *lowest);
   std::vector<double> corners;
   if (y[0] != y[1]) corners.push_back(x.front());
   // The slopes from the last corner that pass within the slack of every row since.
@@ -54,6 +50,14 @@ std::vector<double> corners_of(const Table& table, Corners wanted) {
   }
   if (y.back() != y[y.size() - 2]) corners.push_back(x.back());
   return corners;
+}
+
+/// The arguments at which a table bends. If they are many, the prominent ones do not dictate every
+/// step, and the control of steps looks after the rest.
+std::vector<double> corners_of(const Table& table, Corners wanted) {
+  constexpr std::size_t few = 1000;
+  const std::vector<double> all = corners_within(table, 1e-14);
+  return wanted == Corners::all || all.size() <= few ? all : corners_within(table, 1e-2);
 }
 
 /// Refuses, at the place of the switch, what would take too long or give too many times.
@@ -108,9 +112,10 @@ class CrossingFinder {
     // Just inside the ends, which may belong to the branches beyond them.
     const double margin = 1e-13 * std::max(std::abs(from), std::abs(to));
     if (to - from <= 4 * margin) return;
-    constexpr double samples_per_run = 1e5;
-    double samples = 16 + std::floor(samples_per_run * ((to - from) / run_length_));
-    while (!scan(from + margin, to - margin, samples)) samples *= 8;
+    std::vector<Bracket> brackets;
+    explore(at(from + margin), at(to - margin), brackets);
+    passed_ = 0;
+    for (const auto& [a, b] : brackets) bisect(a, b);
   }
 
   [[nodiscard]] std::vector<double> take_times() { return std::move(times_); }
@@ -120,6 +125,8 @@ class CrossingFinder {
     double time = 0;
     double value = 0;
   };
+
+  using Bracket = std::array<Point, 2>;
 
   static Expression argument_of(const Expression& node) {
     if (node->operands.size() == 1) return node->operands[0];
@@ -153,38 +160,33 @@ class CrossingFinder {
     return {time, argument_.value(time)};
   }
 
-  /// False, with nothing found, if the crossings lie too close for that many samples.
-  bool scan(double from, double to, double samples) {
-    constexpr double samples_per_crossing = 8;
+  /// Lists the stretches in which the argument passes thresholds, and never turns back.
+  void explore(Point a, Point b, std::vector<Bracket>& brackets) {
+    constexpr double cost_of_a_course = 5;
     constexpr double halvings_per_crossing = 40;
     const auto size = static_cast<double>(argument_.size());
-    budget_.check_affordable(samples * size);
-    std::vector<std::array<Point, 2>> crossings;
-    std::vector<std::array<Point, 3>> turns;
-    double passed = 0;
-    Point older = at(from);
-    Point old = older;
-    const auto last = static_cast<std::int64_t>(samples);
-    for (std::int64_t i = 1; i <= last; ++i) {
-      // Uneven, so that no period can hide between the samples.
-      const double turn = static_cast<double>(i) * std::numbers::phi;
-      const double place = static_cast<double>(i) - (turn - std::floor(turn)) / 2;
-      const Point now = at(i == last ? to : from + (to - from) * (place / samples));
-      if (const double count = thresholds_between(old, now); count > 0) {
-        crossings.push_back({old, now});
-        budget_.check_affordable((passed += count) * halvings_per_crossing * size);
-      }
-      if (static_cast<double>(crossings.size()) * samples_per_crossing > samples) return false;
-      if ((old.value > older.value && old.value >= now.value) ||
-          (old.value < older.value && old.value <= now.value)) {
-        turns.push_back({older, old, now});
-        budget_.check_affordable(static_cast<double>(turns.size()) * halvings_per_crossing * size);
-      }
-      older = std::exchange(old, now);
+    budget_.spend(cost_of_a_course * size);
+    const Course<Number> course = argument_.smooth_course(a.time, b.time);
+    const double crossings = thresholds_between(a, b);
+    if (crossings == 0 && level(course.low.value) == level(course.high.value)) return;
+
+    const Point middle = at(a.time + (b.time - a.time) / 2);
+    const double share = (b.time - a.time) / run_length_;
+    const double bend = std::abs(a.value - 2 * middle.value + b.value);
+    const bool samples_tell =
+        share < 1e-3 && !(course.rough.value > 1e-6 * (course.high - course.low).value);
+    if (samples_tell && crossings == 0) {
+      const auto [low, high] = std::minmax({a.value, middle.value, b.value});
+      if (thresholds_between({0, low - bend}, {0, high + bend}) == 0) return;
     }
-    for (const auto& [a, b] : crossings) bisect(a, b);
-    for (const auto& [left, tip, right] : turns) search_turn(left, tip, right);
-    return true;
+    const bool steady = samples_tell && share < 1e-5 && !(4 * bend > std::abs(b.value - a.value));
+    if (steady || share < 1e-13 || middle.time <= a.time || middle.time >= b.time) {
+      if (crossings > 0) brackets.push_back({a, b});
+      budget_.check_affordable((passed_ += crossings) * halvings_per_crossing * size);
+      return;
+    }
+    explore(a, middle, brackets);
+    explore(middle, b, brackets);
   }
 
   /// The edge of a stretch of NaNs counts as one.
@@ -192,27 +194,6 @@ class CrossingFinder {
     if (level(a.value) == level(b.value) || (std::isnan(a.value) && std::isnan(b.value))) return 0;
     const double count = std::abs(level(a.value) - level(b.value));
     return std::isfinite(count) ? count : 1;
-  }
-
-  /// A narrow pulse shows in the samples only as a turn: follow that to its tip.
-  void search_turn(Point left, Point tip, Point right) {
-    const Point sampled = tip;
-    const Point before = left;
-    const Point after = right;
-    const double up = tip.value > left.value ? 1 : -1;
-    constexpr int halvings = 40;
-    for (int i = 0; i < halvings && level(tip.value) == level(sampled.value); ++i) {
-      const bool on_left = tip.time - left.time > right.time - tip.time;
-      const Point trial = at((tip.time + (on_left ? left : right).time) / 2);
-      if (up * trial.value > up * tip.value) {
-        (on_left ? right : left) = std::exchange(tip, trial);
-      } else {
-        (on_left ? left : right) = trial;
-      }
-    }
-    if (level(tip.value) == level(sampled.value)) return;
-    bisect(tip.time < sampled.time ? before : sampled, tip);
-    bisect(tip, tip.time < sampled.time ? sampled : after);
   }
 
   void bisect(Point a, Point b) {
@@ -230,6 +211,7 @@ class CrossingFinder {
   TimeFunction argument_;
   SearchBudget& budget_;
   double run_length_;
+  double passed_ = 0;  ///< thresholds in the brackets that await bisection
   std::optional<std::vector<double>> thresholds_;  ///< none stands for every integer
   std::vector<double> times_;
 };
@@ -305,14 +287,13 @@ bool depends_on_time_alone(const Expression& e) {
   return holds(e, Kind::time) && !holds(e, local_kinds | reduction_kinds);
 }
 
-bool is_step_switch(const Expression& e) {
-  return depends_on_time_alone(e) &&
-         (is_comparison(e) || is(e, Function::floor) || is(e, Function::sign));
+bool jumps(const Expression& e) {
+  return is_comparison(e) || is(e, Function::floor) || is(e, Function::sign) || is(e, Function::mod);
 }
 
-bool is_switch(const Expression& e) {
-  return is_step_switch(e) || (depends_on_time_alone(e) && is(e, Function::mod));
-}
+bool is_switch(const Expression& e) { return depends_on_time_alone(e) && jumps(e); }
+
+bool is_step_switch(const Expression& e) { return is_switch(e) && !is(e, Function::mod); }
 
 bool is_corner(const Expression& e) {
   return depends_on_time_alone(e) && (is(e, Function::abs) || is(e, Function::min) ||

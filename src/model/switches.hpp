@@ -9,7 +9,9 @@
 namespace frkc::detail::model {
 
 [[nodiscard]] bool depends_on_time_alone(const Expression& e);
-/// A comparison, floor, mod or sign of time alone.
+/// A comparison, floor, mod or sign.
+[[nodiscard]] bool jumps(const Expression& e);
+/// One of those, of time alone.
 [[nodiscard]] bool is_switch(const Expression& e);
 /// A switch that is constant between its times: any but mod.
 [[nodiscard]] bool is_step_switch(const Expression& e);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <unordered_map>
 
 #include "model/switches.hpp"
@@ -10,6 +11,8 @@ namespace frkc::detail::model {
 namespace {
 
 using Line = TimeFunction::Line;
+
+constexpr Kinds unknown_kinds = reduction_kinds | local_kinds;
 
 bool is_level(const std::optional<Line>& line) { return line && line->slope == 0; }
 
@@ -28,28 +31,89 @@ std::optional<Line> line_sum(const std::optional<Line>& a, const std::optional<L
 TimeFunction::TimeFunction(const Expression& e, const std::vector<Table>& tables)
     : tables_(tables) {
   std::unordered_map<Expression, std::size_t> numbers;
-  visit({e}, [&](const Expression& node) {
+  const std::function<std::size_t(const Expression&)> add = [&](const Expression& node) {
+    if (const auto known = numbers.find(node); known != numbers.end()) return known->second;
     Step step{.node = node, .value = node->number};
-    for (std::size_t i = 0; i < node->operands.size(); ++i)
-      step.operands[i] = numbers[node->operands[i]];
-    numbers[node] = steps_.size();
+    for (std::size_t i = 0; i < node->operands.size() && !is(node, unknown_kinds); ++i) {
+      step.operands[i] = add(node->operands[i]);
+    }
     steps_.push_back(step);
-  });
+    return numbers[node] = steps_.size() - 1;
+  };
+  add(e);
 }
 
-double TimeFunction::value(double time) {
+std::vector<Expression> TimeFunction::unknowns() const {
+  std::vector<Expression> found;
+  for (const Step& step : steps_) {
+    if (is(step.node, unknown_kinds)) found.push_back(step.node);
+  }
+  return found;
+}
+
+double TimeFunction::value(double time, std::span<const double> unknowns) {
+  auto unknown = unknowns.begin();
   for (Step& step : steps_) {
     const Node& node = *step.node;
     const auto operand = [&](int i) { return steps_[step.operands[i]].value; };
     if (node.kind == Kind::function) {
       step.value = apply(node.function, operand(0), operand(1), operand(2));
     } else if (node.kind == Kind::table) {
-      step.value = interpolate(tables_[node.index], operand(0));
+      step.value = tables_[node.index].value(operand(0));
     } else if (node.kind == Kind::time) {
       step.value = time;
+    } else if (node.kind != Kind::number) {
+      step.value = *unknown++;
     }
   }
   return steps_.back().value;
+}
+
+Course<Number> TimeFunction::course_of_step(const Step& step, double from, double to) const {
+  const Node& node = *step.node;
+  const auto operand = [&](int i) -> const auto& { return steps_[step.operands[i]].course; };
+  if (node.kind == Kind::time) return courses::line<Number>({from}, {to});
+  if (node.kind == Kind::number) return courses::level<Number>({node.number});
+  if (node.kind == Kind::function) {
+    return course_of(node.function, operand(0), operand(1), operand(2)).course;
+  }
+  const Table& table = tables_[node.index];
+  const auto look_up = [&](Number at) { return Number{table.value(at.value)}; };
+  const auto survey = [&](TableSurvey kind) {
+    return Number{table.survey(kind, operand(0).low.value, operand(0).high.value)};
+  };
+  return course_of_table(operand(0), look_up, survey).course;
+}
+
+Course<Number> TimeFunction::course(double from, double to,
+                                    std::span<const Course<Number>> unknowns) {
+  auto unknown = unknowns.begin();
+  for (Step& step : steps_) {
+    step.course = is(step.node, unknown_kinds) ? *unknown++ : course_of_step(step, from, to);
+  }
+  return steps_.back().course;
+}
+
+Course<Number> TimeFunction::smooth_course(double from, double to) {
+  static_cast<void>(value(from + (to - from) / 2));
+  for (Step& step : steps_) {
+    const Step& a = steps_[step.operands[0]];
+    const Step& b = steps_[step.operands[1]];
+    if (is_step_switch(step.node)) {
+      step.course = courses::level<Number>({step.value});
+    } else if (is(step.node, Function::mod)) {
+      const auto turns = courses::level<Number>({-std::floor(a.value / b.value)});
+      const auto taken = course_of(Function::multiply, turns, b.course, turns).course;
+      step.course = course_of(Function::add, a.course, taken, taken).course;
+    } else if (is(step.node, Function::abs)) {
+      step.course = a.value < 0 ? courses::opposite(a.course) : a.course;
+    } else if (is(step.node, Function::min) || is(step.node, Function::max)) {
+      step.course = step.value == a.value ? a.course : b.course;
+    } else {
+      step.course = course_of_step(step, from, to);
+    }
+  }
+  return steps_.back().course;
 }
 
 std::optional<Line> TimeFunction::line_around(double time) {

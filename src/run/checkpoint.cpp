@@ -189,7 +189,7 @@ void save_checkpoint(Store& store, Solver& solver, const Record& record) {
   header["model"] = solver.description();
   header["t"] = integrator.time();
   header["method"] = integrator.method();
-  header["memory"] = integrator.memory();
+  header["memory"] = solver.memory();
   header["slots"] = slots;
   header["checksums"] = checksums_of(store, blocks);
   header["record"] = stored_record(record);

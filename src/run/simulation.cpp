@@ -11,6 +11,8 @@
 #include "model/analysis.hpp"
 #include "model/printer.hpp"
 #include "run/ballot.hpp"
+#include "run/diagnosis.hpp"
+#include "run/last_good.hpp"
 #include "run/memory.hpp"
 #include "run/results.hpp"
 #include "run/solver.hpp"
@@ -33,6 +35,8 @@ class Simulation {
         can_go_back_(can_go_back),
         ballot_(world, problem.model.output.checkpoint_seconds, [this] { return wants_to_stop(); }),
         solver_(problem, options, world, [this] { return ballot_.poll(); }),
+        last_good_(solver_),
+        chatter_(problem.model, solver_),
         record_{.columns = 1 + problem.model.probes.size()} {
     solver_.engine().cancel_compilations_when([this] { return ballot_.poll(); });
   }
@@ -50,6 +54,9 @@ class Simulation {
       const Status status = integrate_unless_cancelled();
       solver_.engine().check_tables(time(), state_slot);
       pass_on_warnings();
+      review(status);
+      if (results_ && fit_for_checkpoint_) results_->write_checkpoint();
+      if (failed(status)) last_good_.go_back();
       if (results_) write_last_files(status);
       return finish(status);
     } catch (const OutputError& error) {
@@ -59,7 +66,7 @@ class Simulation {
   }
 
  private:
-  [[nodiscard]] double time() { return solver_.integrator().time(); }
+  [[nodiscard]] double time() { return solver_.time(); }
 
   bool wants_to_stop() {
     return options_.progress && !options_.progress({time(), solver_.integrator().statistics().steps,
@@ -154,6 +161,27 @@ class Simulation {
   }
 
   static bool succeeded(Status status) { return status == Status::ok || status == Status::event; }
+  static bool failed(Status status) { return !succeeded(status) && status != Status::cancelled; }
+
+  void review(Status status) {
+    if (succeeded(status)) {
+      for (const std::string& doubt : doubts_about_result(problem_.model, solver_)) warn(doubt);
+    } else if (failed(status) && failure_.empty()) {
+      failure_ = explain_failure(problem_.model, solver_, status, last_good_.sizes());
+    }
+  }
+
+  Status watch_progress() {
+    last_good_.note_step();
+    const std::optional<ChatterWatch::Verdict> verdict = chatter_.note_step();
+    if (!verdict) return Status::ok;
+    if (verdict->hopeless) {
+      failure_ = verdict->message;
+      return Status::too_many_steps;
+    }
+    warn(verdict->message);
+    return Status::ok;
+  }
 
   /// Counts the work's time and messages as integration.
   template <class Work>
@@ -183,16 +211,19 @@ class Simulation {
   Status step() {
     std::optional<StepStart> start;
     if (results_ && can_go_back_ && next_step_may_hold_many_frames()) start.emplace(solver_);
-    const Status status = with_effort([this] { return solver_.step(); });
+    Status status = with_effort([this] { return solver_.step(); });
     if (!succeeded(status)) return status;
+    if (status == Status::ok) status = watch_progress();
     const std::int64_t steps = solver_.integrator().statistics().steps;
-    const StepInfo<double> last = solver_.integrator().last_step();
+    StepInfo<double> last = solver_.integrator().last_step();
+    last.to = time();
     longest_step_ = std::max(longest_step_, last.to - last.from);
     const Status outputs = output_up_to_now(start || !results_);
     if (outputs == Status::cancelled && start) {
       start->go_back();
       return outputs;
     }
+    solver_.halt();
     if (record_.steps.keeps(steps - 1)) {
       record_.steps.add(
           {last.to, last.to - last.from, static_cast<double>(last.stages), last.spectral_radius},
@@ -207,21 +238,26 @@ class Simulation {
     for (; next_output_ < output_times_.size() && output_times_[next_output_] <= time();
          ++next_output_) {
       const double when = output_times_[next_output_];
-      if (when < time()) {
+      const bool inside = when < solver_.integrator().time();
+      if (inside) {
         const Status status = with_effort([&] { return solver_.integrator().interpolate(when); });
         if (status != Status::ok) {
-          missed_output_ = when;
+          failure_ = fmt::format(
+              "the side step to the output at t = {:.8g} failed ({}); take shorter steps, or use "
+              "the method nested4",
+              when, to_string(status));
           fit_for_checkpoint_ = false;  // which vouches for every output up to its time
           return status;
         }
       }
-      output(when, when < time() ? output_slot : state_slot);
+      output(when, inside ? output_slot : state_slot);
       if (may_stop && when < time() && ballot_.poll_now()) return Status::cancelled;
     }
     return Status::ok;
   }
 
   void output(double when, Slot slot) {
+    last_good_.note_output(when);
     const std::vector<double> row = solver_.probes(when, slot);
     record_.table.insert(record_.table.end(), row.begin(), row.end());
     if (results_) results_->add_frame(slot);
@@ -262,12 +298,7 @@ class Simulation {
     if (status == Status::cancelled) {
       return summary("interrupted", fmt::format("interrupted at t = {:.8g}", time()));
     }
-    if (!missed_output_) return summary(to_string(status), solver_.integrator().result().message);
-    return summary(
-        to_string(status),
-        fmt::format("the side step to the output at t = {:.8g} failed ({}); take shorter "
-                    "steps, or use the method nested4",
-                    *missed_output_, to_string(status)));
+    return summary(to_string(status), failure_);
   }
 
   void write_interim_files() {
@@ -279,7 +310,6 @@ class Simulation {
   }
 
   void write_last_files(Status status) {
-    if (fit_for_checkpoint_) results_->write_checkpoint();
     if (status != Status::cancelled) {
       results_->write_state(succeeded(status) ? FileNames::final_state
                                               : FileNames::last_good_state);
@@ -329,9 +359,11 @@ class Simulation {
   std::size_t next_output_ = 0;
   double longest_step_ = 0;
   bool fit_for_checkpoint_ = true;
-  std::optional<double> missed_output_;
+  std::string failure_;
   Ballot ballot_;
   Solver solver_;
+  LastGood last_good_;
+  ChatterWatch chatter_;
   Record record_;
   std::optional<Results> results_;
   ModelResult result_;

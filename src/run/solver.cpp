@@ -52,15 +52,13 @@ kernels::EngineOptions engine_options(const model::Model& model, const RunOption
   options.capabilities = {.complex_stages = needs.split || analytic,
                           .split = needs.split,
                           .linear_autonomous = model::is_linear_autonomous(model),
-                          .smooth = analytic};
+                          .smooth = model::is_smooth(model)};
+  options.error_control.start = model.time.start;
+  const std::vector<bool> followed = fields_that_until_reads(model);
+  for (std::size_t field = 0; field < followed.size(); ++field) {
+    options.error_control.fields.push_back({model::stated_atol(model, field), followed[field]});
+  }
   return options;
-}
-
-bool uses_field_rate(const model::Expression& expression, std::set<const model::Node*>& seen) {
-  if (expression == nullptr || !seen.insert(expression.get()).second) return false;
-  return expression->kind == model::Kind::field_rate ||
-         std::any_of(expression->operands.begin(), expression->operands.end(),
-                     [&seen](const auto& operand) { return uses_field_rate(operand, seen); });
 }
 
 template <class Work>
@@ -77,8 +75,6 @@ void with_setup_errors(const Problem& problem, Work work) {
 Solver::Solver(const Problem& problem, const RunOptions& options, Communicator& world,
                std::function<bool()> cancelled)
     : problem_(problem), cancelled_(std::move(cancelled)), warnings_(problem.model.warnings) {
-  std::set<const model::Node*> seen;
-  until_uses_rate_ = uses_field_rate(problem.model.time.until, seen);
   with_setup_errors(problem, [&] {
     kernels::EngineOptions settings = engine_options(problem.model, options);
     inputs_.emplace(problem, world);
@@ -96,6 +92,7 @@ Solver::Solver(const Problem& problem, const RunOptions& options, Communicator& 
     };
     engine_.emplace(problem.model.equations, std::move(settings));
     make_integrator(problem.model.solver.method);
+    if (problem.model.time.until) until_.emplace(problem.model, *engine_);
   });
 }
 
@@ -103,22 +100,14 @@ void Solver::make_integrator(const std::string& method) {
   const model::Model& model = problem_.model;
   Options options{.method = method,
                   .rtol = model.solver.rtol,
-                  .atol = model.solver.atol,
+                  .atol = model.solver.atol.value_or(model::usual_atol),
                   .stops = model::stop_times(model),
                   .steps = model.solver.steps.value_or(0),
                   .segments = model.solver.segments.value_or(0),
                   .gamma = model.solver.gamma,
                   .damping = model.solver.damping};
   if (model.solver.max_step) options.max_step = *model.solver.max_step;
-  SlotCallbacks<double> callbacks{.cancelled = cancelled_};
-  // As an event it is found inside a step. rate() has one value for a whole step, so step() tests
-  // a condition with that in it.
-  if (model.time.until && !until_uses_rate_) {
-    callbacks.events.push_back(
-        {.function = [this](double time, Slot state) { return until_holds(time, state) ? 1 : -1; },
-         .direction = Crossing::rising,
-         .terminal = true});
-  }
+  const SlotCallbacks<double> callbacks{.cancelled = cancelled_};
   try {
     integrator_.emplace(engine_->executor(), model.time.start, model.time.end, options, callbacks);
   } catch (const std::invalid_argument& error) {
@@ -129,11 +118,29 @@ void Solver::make_integrator(const std::string& method) {
 void Solver::start() {
   with_setup_errors(problem_,
                     [&] { engine_->set_initial_state(state_slot, problem_.model.time.start); });
+  if (until_) add_warnings(until_->doubts(time()));
+}
+
+void Solver::add_warnings(const std::vector<std::string>& warnings) {
+  warnings_.insert(warnings_.end(), warnings.begin(), warnings.end());
+}
+
+Memory<double> Solver::memory() {
+  Memory<double> all = integrator_->memory();
+  for (auto& entry : engine_->memory()) all.push_back(std::move(entry));
+  return all;
 }
 
 void Solver::resume(const std::string& method, const Memory<double>& memory) {
   if (method != integrator_->method()) make_integrator(method);  // auto once chose otherwise
+  rewind(memory);
+  if (until_) add_warnings(until_->doubts(time()));
+}
+
+void Solver::rewind(const Memory<double>& memory) {
   integrator_->resume(memory);
+  engine_->resume(memory);
+  halt_time_.reset();
 }
 
 void Solver::build_kernels() {
@@ -144,22 +151,42 @@ void Solver::build_kernels() {
   });
 }
 
-bool Solver::until_holds(double time, Slot state, kernels::LastStep last) {
-  const double value = engine_->measure(problem_.model.time.until, time, state, last);
-  return value != 0 && !std::isnan(value);
-}
-
-bool Solver::until_holds_now() {
-  return problem_.model.time.until && !until_uses_rate_ &&
-         until_holds(integrator_->time(), state_slot);
-}
+bool Solver::until_holds_now() { return until_ && until_->holds_at(time()); }
 
 Status Solver::step() {
   const Status status = integrator_->step();
-  if (status != Status::ok || !until_uses_rate_) return status;
-  const StepInfo<double>& last = integrator_->last_step();
-  return until_holds(last.to, state_slot, {previous_slot, last.to - last.from}) ? Status::event
-                                                                                : Status::ok;
+  if (status != Status::ok || !until_) return status;
+  halt_time_ = until_->first_time(*integrator_, MethodNeeds(integrator_->method()).order > 0);
+  if (halt_time_) return Status::event;
+  if (integrator_->finished()) add_warnings(until_->last_doubts());
+  return status;
+}
+
+void Solver::halt() {
+  const double when = time();
+  halt_time_.reset();
+  if (when == integrator_->time()) return;
+  integrator_->interpolate(when);
+  engine_->executor().swap(state_slot, output_slot);
+  integrator_->restart(when);
+}
+
+std::vector<double> Solver::sizes() const {
+  std::vector<double> all(problem_.field_count());
+  for (int field = 0; field < problem_.field_count(); ++field) all[field] = engine_->size_of(field);
+  return all;
+}
+
+bool Solver::is_swamped(int field, double size) const {
+  return !problem_.model.solver.steps && size > 0 &&
+         size < 100 * model::stated_atol(problem_.model, field).value_or(0);
+}
+
+std::optional<int> Solver::swamped_field(const std::vector<double>& sizes) const {
+  for (int field = 0; field < std::ssize(sizes); ++field) {
+    if (is_swamped(field, sizes[field])) return field;
+  }
+  return std::nullopt;
 }
 
 std::vector<std::span<double>> Solver::fields(Slot slot) {

@@ -10,6 +10,7 @@
 #include "kernels/engine.hpp"
 #include "run/inputs.hpp"
 #include "run/problem.hpp"
+#include "run/until.hpp"
 
 namespace frkc::detail::run {
 
@@ -25,10 +26,24 @@ class Solver {
   void resume(const std::string& method, const Memory<double>& memory);
   void build_kernels();
 
-  /// Status::event means that `until` holds.
+  /// The integrator's and the engine's.
+  [[nodiscard]] Memory<double> memory();
+  /// Takes up an earlier memory of this run, whose slots are in place.
+  void rewind(const Memory<double>& memory);
+
+  /// Status::event means that `until` holds, at a time in the step that halt() then goes back to.
   Status step();
+  void halt();
+  /// The end of the last step, or the time in it at which `until` holds.
+  [[nodiscard]] double time() const { return halt_time_.value_or(integrator_->time()); }
   /// Whether `until` holds before any step is taken.
   [[nodiscard]] bool until_holds_now();
+
+  /// The largest magnitude that each field has had.
+  [[nodiscard]] std::vector<double> sizes() const;
+  /// Whether the field's stated atol leaves a field of that size with next to no error control.
+  [[nodiscard]] bool is_swamped(int field, double size) const;
+  [[nodiscard]] std::optional<int> swamped_field(const std::vector<double>& sizes) const;
 
   [[nodiscard]] std::span<double> field(Slot slot, int index) {
     return engine_->field(slot, index);
@@ -49,15 +64,16 @@ class Solver {
 
  private:
   void make_integrator(const std::string& method);
-  [[nodiscard]] bool until_holds(double time, Slot state, kernels::LastStep last = {});
+  void add_warnings(const std::vector<std::string>& warnings);
 
   const Problem& problem_;
   std::function<bool()> cancelled_;
-  bool until_uses_rate_;
   model::Description description_;
   std::optional<Inputs> inputs_;
   std::optional<kernels::Engine> engine_;
   std::optional<Integrator<double>> integrator_;
+  std::optional<Until> until_;
+  std::optional<double> halt_time_;
   std::vector<std::string> warnings_;
   std::size_t integrator_warnings_taken_ = 0;
 };

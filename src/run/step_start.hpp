@@ -15,7 +15,7 @@ class StepStart {
   /// The most that it holds. The state itself outlives the step.
   static constexpr int copies_of_the_state = 2;
 
-  explicit StepStart(Solver& solver) : solver_(solver), memory_(solver.integrator().memory()) {
+  explicit StepStart(Solver& solver) : solver_(solver), memory_(solver.memory()) {
     for (const Slot slot : solver.integrator().live_slots()) {
       if (slot == state_slot) continue;
       Fields& fields = slots_.emplace_back(slot, Fields()).second;
@@ -33,7 +33,7 @@ class StepStart {
         std::ranges::copy(fields[field], solver_.field(slot, field).begin());
       }
     }
-    solver_.integrator().resume(memory_);
+    solver_.rewind(memory_);
   }
 
  private:

@@ -31,30 +31,53 @@ FRKC_WIDE_CLONES void square_magnified(double* values, std::int64_t count, doubl
   }
 }
 
+/// The largest |a - weight * b|. A NaN is passed over.
+FRKC_WIDE_CLONES double largest(const double* a, double weight, const double* b,
+                                std::int64_t count) {
+  double most = 0;
+#pragma omp simd reduction(max : most) simdlen(16)
+  for (std::int64_t i = 0; i < count; ++i) {
+    const double value = std::abs(a[i] - weight * b[i]);
+    most = value > most ? value : most;
+  }
+  return most;
+}
+
 void add_squares(const Ending::Measure& measure, const Blend& part, const Piece& piece,
-                 SquareSum& sum) {
+                 Tally& tally) {
   std::array<double, piece_size> values;
   part.write(piece, values.data());
   if (!measure.scale[0].zero() || !measure.scale[1].zero()) {
-    const std::vector<double>& absolute = measure.tolerances->absolute;
+    const Tolerances& tolerances = *measure.tolerances;
+    const double* first = measure.scale[0].in(piece);
+    const double* second = measure.scale[1].in(piece);
+    const auto peak_of = [&](const double* array) {
+      return tally.peaks.empty() ? 0 : largest(array, 0, array, piece.count);
+    };
+    const double undivided = peak_of(values.data());
     std::array<double, piece_size> repeated;
-    if (absolute.size() == 1) std::fill_n(repeated.begin(), piece.count, absolute[0]);
-    divide_by_scale(values.data(), piece.count, measure.scale[0].in(piece),
-                    measure.scale[1].in(piece), measure.tolerances->relative,
-                    absolute.size() == 1 ? repeated.data() : &absolute[piece.offset]);
+    const bool shared = tolerances.stretch > 1;
+    if (shared) std::fill_n(repeated.begin(), piece.count, tolerances.absolute_at(piece.offset));
+    divide_by_scale(values.data(), piece.count, first, second, tolerances.relative,
+                    shared ? repeated.data() : &tolerances.absolute[piece.offset]);
+    if (!tally.peaks.empty()) {
+      tally.peaks[piece.offset / tolerances.stretch].merge(
+          {peak_of(values.data()), undivided, peak_of(second),
+           largest(first, 1, second, piece.count)});
+    }
   }
   square_magnified(values.data(), piece.count, measure.magnification);
-  sum.add(values.data(), piece.count);
+  tally.squares.add(values.data(), piece.count);
 }
 
 }  // namespace
 
-void Ending::apply(const Piece& piece, SquareSum& sum) const {
+void Ending::apply(const Piece& piece, Tally& tally) const {
   for_each_part(piece, [&](const Piece& part) {
     for (const Result& result : results) result.value.write(part, result.target + part.offset);
     if (!measure) return;
-    add_squares(*measure, measure->value, part, sum);
-    if (measure->imaginary) add_squares(*measure, *measure->imaginary, part, sum);
+    add_squares(*measure, measure->value, part, tally);
+    if (measure->imaginary) add_squares(*measure, *measure->imaginary, part, tally);
   });
 }
 

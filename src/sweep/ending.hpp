@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
@@ -12,7 +14,30 @@ namespace frkc::detail::sweep {
 
 struct Tolerances {
   double relative = 0;
-  std::vector<double> absolute{1.0};  ///< one for all unknowns, or one for each
+  std::vector<double> absolute{1.0};
+  /// How many unknowns in a row share an entry: all, a field's, or one.
+  std::int64_t stretch = std::numeric_limits<std::int64_t>::max();
+
+  [[nodiscard]] double absolute_at(std::int64_t offset) const { return absolute[offset / stretch]; }
+};
+
+/// The largest magnitudes that a measure met in one field.
+struct Peaks {
+  double scaled = 0;  ///< of the value in units of the tolerance
+  double value = 0;
+  double size = 0;    ///< of the second scale
+  double change = 0;  ///< from the first scale to the second
+
+  void merge(const Peaks& other) {
+    *this = {std::max(scaled, other.scaled), std::max(value, other.value),
+             std::max(size, other.size), std::max(change, other.change)};
+  }
+};
+
+/// What one thread has measured.
+struct Tally {
+  SquareSum squares;
+  std::vector<Peaks> peaks;  ///< for each field, or empty if they are not wanted
 };
 
 /// What is wanted at the end of a Work, done piece by piece while the last stage is in cache.
@@ -33,7 +58,7 @@ struct Ending {
   std::optional<Measure> measure;
 
   /// The piece may be of any length.
-  void apply(const Piece& piece, SquareSum& sum) const;
+  void apply(const Piece& piece, Tally& tally) const;
 };
 
 }  // namespace frkc::detail::sweep

@@ -33,6 +33,25 @@ void GridExecutor::set_tolerances(double rtol, std::span<const double> atol) {
     throw std::invalid_argument("atol needs one value, or one for each unknown");
   }
   tolerances_ = {rtol, {atol.begin(), atol.end()}};
+  if (atol.size() > 1) tolerances_.stretch = 1;
+}
+
+void GridExecutor::set_field_tolerances(std::span<const double> of_errors,
+                                        std::span<const double> of_norms) {
+  tolerances_.stretch = domain_.block.cells();
+  tolerances_.absolute.assign(of_errors.begin(), of_errors.end());
+  error_tolerances_ = tolerances_;
+  tolerances_.absolute.assign(of_norms.begin(), of_norms.end());
+}
+
+std::vector<Peaks> GridExecutor::peaks() const {
+  std::vector<Peaks> all(fields_);
+  for (const Tally& tally : tallies_) {
+    for (int field = 0; field < fields_; ++field) all[field].merge(tally.peaks[field]);
+  }
+  static_assert(sizeof(Peaks) % sizeof(double) == 0);
+  domain_.world->maximum({&all[0].scaled, all.size() * sizeof(Peaks) / sizeof(double)});
+  return all;
 }
 
 std::span<double> GridExecutor::values(Slot slot) {
@@ -133,7 +152,9 @@ void GridExecutor::plan_ending(const Work<double>& work, Carry& carry) {
     if (parts == 1) dropped_.push_back(std::exchange(slots_.part(result.target, 1), Buffer()));
   }
   ending_.measure.reset();
-  if (work.error) plan_measure(*work.error, work.complex);
+  if (!work.error) return;
+  plan_measure(*work.error, work.complex);
+  if (error_tolerances_) ending_.measure->tolerances = &*error_tolerances_;
 }
 
 void GridExecutor::plan_measure(const Norm<double>& norm, bool complex) {
@@ -151,7 +172,7 @@ void GridExecutor::sweep_to_ending(const Plan& plan, std::span<const Stage<doubl
     touched_.insert(touched_.end(), {result.value, Blend{{result.target}}});
   }
   if (ending_.measure) touched_.push_back(ending_.measure->value);
-  sums_.assign(plan.tiling.threads, SquareSum());
+  clear_tallies(plan.tiling.threads);
   const Box& block = domain_.block;
   const bool complex = plan.kernel.components > fields_;
   sweeper_.run(
@@ -162,22 +183,31 @@ void GridExecutor::sweep_to_ending(const Plan& plan, std::span<const Stage<doubl
           const double* imaginary = complex ? real + fields_ * run.component_stride : nullptr;
           ending_.apply(
               {field * block.cells() + block.offset(run.cell), run.count, {real, imaginary}},
-              sums_[run.thread]);
+              tallies_[run.thread]);
         }
       },
       touched_);
 }
 
+void GridExecutor::clear_tallies(int threads) {
+  const bool peaks = ending_.measure && ending_.measure->tolerances != &tolerances_;
+  tallies_.resize(threads);
+  for (Tally& tally : tallies_) {
+    tally.squares = {};
+    tally.peaks.assign(peaks ? fields_ : 0, {});
+  }
+}
+
 void GridExecutor::apply_ending() {
-  sums_.assign(threads_, SquareSum());
+  clear_tallies(threads_);
   for_each_run([this](const Index& /*cell*/, const Piece& piece, int thread) {
-    ending_.apply(piece, sums_[thread]);
+    ending_.apply(piece, tallies_[thread]);
   });
 }
 
 double GridExecutor::root_mean_square() {
   SquareSum total;
-  for (const SquareSum& sum : sums_) total.add(sum);
+  for (const Tally& tally : tallies_) total.add(tally.squares);
   domain_.world->sum(total.words());
   return std::sqrt(total.value() / double(std::max<std::size_t>(size_, 1)));
 }
@@ -218,7 +248,6 @@ void GridExecutor::for_each_run(
 void GridExecutor::fill_rough(Slot target, Slot scale) {
   const double* scales = slots_.operand(scale, 0).array;
   double* values = slots_.writable(target, 0);
-  const std::vector<double>& absolute = tolerances_.absolute;
   for_each_run([&](const Index& cell, const Piece& piece, int /*thread*/) {
     const std::uint64_t field = piece.offset / domain_.block.cells();
     const std::int64_t first = domain_.number(cell);
@@ -226,8 +255,7 @@ void GridExecutor::fill_rough(Slot target, Slot scale) {
       const std::int64_t at = piece.offset + i;
       double value = 0.9 + 0.2 * counted_random(field, first + i);
       if (scales) {
-        value *=
-            absolute[absolute.size() == 1 ? 0 : at] + tolerances_.relative * std::abs(scales[at]);
+        value *= tolerances_.absolute_at(at) + tolerances_.relative * std::abs(scales[at]);
       }
       values[at] = (cell[0] + i + cell[1] + cell[2]) % 2 == 0 ? value : -value;
     }
@@ -249,6 +277,16 @@ void GridExecutor::scan(const Plan& plan, const Stage<double>& stage,
   streams_.assign(1, {slots_.blend(state, 0)});
   if (plan.kernel.anchored) streams_.push_back({{slots_.operand(anchor, 0)}, Source::anchor});
   sweeper_.run(plan, {&stage, 1}, streams_, region, sink);
+}
+
+void GridExecutor::scan(const Plan& plan, const Stage<double>& stage,
+                        std::span<const Combination<double>> states, const RowSink& sink) {
+  streams_.clear();
+  for (const Combination<double>& state : states) {
+    const int first_component = fields_ * static_cast<int>(streams_.size());
+    streams_.push_back({slots_.blend(state, 0), Source::current, first_component});
+  }
+  sweeper_.run(plan, {&stage, 1}, streams_, domain_.block, sink);
 }
 
 }  // namespace frkc::detail::sweep

@@ -42,6 +42,9 @@ class GridExecutor : public ArrayExecutor<double> {
   /// Runs one stage of another kernel on the cells of `region`, and stores nothing.
   void scan(const Plan& plan, const Stage<double>& stage, const Combination<double>& state,
             Slot anchor, const Box& region, const RowSink& sink);
+  /// The same for a kernel whose components are those of several states in turn.
+  void scan(const Plan& plan, const Stage<double>& stage,
+            std::span<const Combination<double>> states, const RowSink& sink);
 
   [[nodiscard]] const Coverage& cells() const { return cells_; }
   [[nodiscard]] int threads() const { return threads_; }
@@ -49,6 +52,12 @@ class GridExecutor : public ArrayExecutor<double> {
 
  protected:
   [[nodiscard]] virtual const Plan& plan(const Form& form) = 0;
+
+  /// An atol for each field: `of_errors` for a Work, which from now on finds its peaks too, and
+  /// `of_norms` for norm() and fill_rough().
+  void set_field_tolerances(std::span<const double> of_errors, std::span<const double> of_norms);
+  /// Collective. Of the last Work with an error, for each field.
+  [[nodiscard]] std::vector<Peaks> peaks() const;
 
  private:
   using Carry = std::array<Buffer, 2>;
@@ -61,6 +70,7 @@ class GridExecutor : public ArrayExecutor<double> {
   void plan_measure(const Norm<double>& norm, bool complex);
   void sweep_to_ending(const Plan& plan, std::span<const Stage<double>> stages);
   void mark_overwritten(const double* array);
+  void clear_tallies(int threads);
   void apply_ending();
   [[nodiscard]] double root_mean_square();
   /// Visits each field of each run of cells that is inside.
@@ -72,13 +82,14 @@ class GridExecutor : public ArrayExecutor<double> {
   Coverage cells_;
   std::size_t size_ = 0;
   Tolerances tolerances_;
+  std::optional<Tolerances> error_tolerances_;
   Slots slots_;
   Sweeper sweeper_;
   std::vector<Stream> streams_;
   Ending ending_;
   std::vector<Blend> touched_;
   std::vector<Buffer> dropped_;
-  std::vector<SquareSum> sums_;  ///< one for each thread
+  std::vector<Tally> tallies_;  ///< one for each thread
 };
 
 }  // namespace frkc::detail::sweep

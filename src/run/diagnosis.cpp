@@ -1,0 +1,171 @@
+#include "run/diagnosis.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/printer.hpp"
+#include "model/tree.hpp"
+
+namespace frkc::detail::run {
+namespace {
+
+using kernels::Finding;
+
+std::string field_and_cell(const model::Model& model, const Finding& finding) {
+  return fmt::format("field '{}' in {}", model.equations.fields[finding.field].name,
+                     kernels::describe_cell(model.equations.grid, finding.cell));
+}
+
+std::string quoted_term(const model::Model& model, const model::Expression& term) {
+  const std::string text = model::Printer(model.equations, model::Printer::Style::brief).print(term);
+  return term->position.line > 0 ? fmt::format("'{}' (line {})", text, term->position.line)
+                                 : fmt::format("'{}'", text);
+}
+
+std::string swamping(const model::Model& model, int index, double size) {
+  const model::Field& field = model.equations.fields[index];
+  return fmt::format(
+      "atol = {:g} swamps field '{}', whose size is {:.3g}, and leaves its error all but "
+      "unchecked; set atol = {:.0e} under [fields.{}]",
+      model::stated_atol(model, index).value_or(0), field.name, size,
+      std::max(model.solver.rtol, 1e-10) * std::min(size, 1.0), field.name);
+}
+
+std::string why_not_finite(const model::Model& model, const Finding& finding) {
+  using model::Function;
+  const model::Expression& term = finding.term;
+  const std::string text = quoted_term(model, term);
+  if (term->kind != model::Kind::function) {
+    return text +
+           " is not finite. Look for such a value in the data, or for a wall whose condition has "
+           "no solution, or whose value a formula cannot take.";
+  }
+  const bool root = is(term, Function::sqrt) || is(term, Function::power);
+  const bool logarithm = is(term, Function::log) || is(term, Function::log10);
+  if ((root && finding.argument < 0) || (logarithm && finding.argument <= 0)) {
+    return fmt::format(
+        "{} has no value, as its argument falls to {:.3g}. If that cannot truly be negative, "
+        "write max(..., {}) around it.",
+        text, finding.argument, root ? "0" : "1e-30");
+  }
+  if (is(term, Function::divide) || (root && finding.argument == 0)) {
+    return text + " divides by zero. Add a small number to the divisor, or guard it with if().";
+  }
+  return fmt::format("{} is not finite, with an argument of {:.6g}.", text, finding.argument);
+}
+
+std::string why_it_stalls(const model::Model& model, Status status, const Finding& finding,
+                          double time) {
+  const std::string state = fmt::format("it changes fastest, with a value of {:.6g} and a rate of {:.3g}.",
+                                        finding.value, finding.rate);
+  if (status != Status::step_too_small && status != Status::not_finite) return state;
+  const double length = model.time.end - model.time.start;
+  if (std::abs(time) > 1000 * length && std::abs(finding.rate) * length < 1e9 * (1 + std::abs(finding.value))) {
+    return state + " The time is too large to resolve that: count it from a nearer origin.";
+  }
+  return state + " Its rate probably has a pole there, as where a divisor passes zero.";
+}
+
+}  // namespace
+
+std::string explain_failure(const model::Model& model, Solver& solver, Status status,
+                            const std::vector<double>& sizes) {
+  const double time = solver.integrator().time();
+  const std::string message = solver.integrator().result().message;
+  const std::size_t first_sentence = message.find(". ") + 1;
+  // The integrator's own remedy is a guess only where it could not see the model.
+  const bool guessed =
+      !model.solver.steps && (status == Status::step_too_small || status == Status::not_finite) &&
+      message.find("max_step") == std::string::npos;
+  kernels::Examiner examiner = solver.engine().examiner();
+  const StepInfo<double>& last = solver.integrator().last_step();
+  const double reach = last.to > last.from ? 1000 * (last.to - last.from) : model.time.end - time;
+  const std::optional<Finding> invalid =
+      status == Status::not_finite ? examiner.not_finite(time, reach) : std::nullopt;
+  const Finding finding = invalid ? *invalid : examiner.fastest(time);
+  const double size = std::abs(finding.value);
+  const bool blows_up = size > 1e100 || (size > 1e3 * sizes[finding.field] && size > 1e3);
+
+  std::string cause;
+  if (const std::optional<int> field = solver.swamped_field(sizes)) {
+    cause = fmt::format("it has gone astray, to {:.3g}. The likeliest cause is that {}.",
+                        finding.value, swamping(model, *field, sizes[*field]));
+  } else if (blows_up) {
+    cause = fmt::format("it has reached {:.3g}.", finding.value);
+    if (guessed) {
+      cause += " The solution blows up, or the problem is ill-posed: check the signs of the "
+               "reactions and of the diffusion.";
+    }
+  } else {
+    cause = invalid ? why_not_finite(model, finding)
+                    : why_it_stalls(model, guessed ? status : Status::ok, finding, time);
+  }
+  return fmt::format("{} The trouble is with {}: {}{}", message.substr(0, first_sentence),
+                     field_and_cell(model, finding), cause,
+                     guessed ? "" : message.substr(first_sentence));
+}
+
+std::vector<std::string> doubts_about_result(const model::Model& model, Solver& solver) {
+  std::vector<std::string> doubts;
+  const std::vector<double> sizes = solver.sizes();
+  for (int field = 0; field < std::ssize(sizes); ++field) {
+    if (solver.is_swamped(field, sizes[field])) doubts.push_back(swamping(model, field, sizes[field]));
+    if (solver.engine().missed_of(field) > 0.25 * sizes[field]) {
+      doubts.push_back(fmt::format(
+          "the fixed steps are too long for a pulse, a jump or a narrow feature in the equation of "
+          "field '{}', and may have missed it; take more steps, or let a tolerance choose them",
+          model.equations.fields[field].name));
+    }
+  }
+  return doubts;
+}
+
+void ChatterWatch::begin_round() {
+  steps_ = slides_ = 0;
+  suspect_.reset();
+}
+
+double ChatterWatch::steps_left() const {
+  const double time = solver_.integrator().time();
+  return (model_.time.end - time) / (time - round_start_) * static_cast<double>(steps_);
+}
+
+/// A round is a pause; then, if the run crawls, a search for a cell on a switch, which is followed.
+std::optional<ChatterWatch::Verdict> ChatterWatch::note_step() {
+  constexpr int followed_steps = 64;
+  constexpr double slow = 2e4;
+  constexpr double hopeless = 1e6;
+  const StepInfo<double>& step = solver_.integrator().last_step();
+  if (steps_++ == 0) round_start_ = step.from;
+  if (model_.solver.steps || steps_ < pause_) return std::nullopt;
+  if (steps_left() < (warned_ ? hopeless : slow)) {
+    begin_round();
+    return std::nullopt;
+  }
+  kernels::Examiner examiner = solver_.engine().examiner();
+  const kernels::LastStep last{previous_slot, step.to - step.from};
+  if (suspect_) {
+    slides_ += examiner.slides(*suspect_, step.to, last);
+  } else if (steps_ < pause_ + 4) {
+    suspect_ = examiner.sliding(step.to, last);
+    return std::nullopt;
+  }
+  if (suspect_ && steps_ < pause_ + followed_steps) return std::nullopt;
+  std::optional<Verdict> verdict;
+  if (slides_ >= followed_steps / 4) {
+    warned_ = true;
+    verdict = {steps_left() > hopeless,
+               fmt::format("at t = {:.8g} the rate of {} chatters: the switch {} flips back and "
+                           "forth as the field stays at {:.6g}, and the run needs {:.0e} more "
+                           "steps. Smooth the switch, as with tanh((a - b)/width) for a > b.",
+                           step.to, field_and_cell(model_, *suspect_),
+                           quoted_term(model_, suspect_->term), suspect_->value, steps_left())};
+  }
+  pause_ = std::min<std::int64_t>(2 * pause_, 4096);
+  begin_round();
+  return verdict;
+}
+
+}  // namespace frkc::detail::run

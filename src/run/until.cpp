@@ -1,0 +1,212 @@
+#include "run/until.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "model/switches.hpp"
+
+namespace frkc::detail::run {
+namespace {
+
+using NumberCourse = model::Course<model::Number>;
+
+/// In one step, for the search of times at which no sample has shown the condition yet.
+constexpr int most_until_samples = 400;
+
+bool reads_a_rate(const model::Expression& e) { return holds(e, model::Kind::field_rate); }
+
+NumberCourse anywhere_between(double low, double high) {
+  return model::courses::between<model::Number>({low}, {high}, {0});
+}
+
+/// A reduction may have corners, as a maximum does, so it gets the room that a V needs.
+NumberCourse course_through(double start, double middle, double end) {
+  using namespace model::courses;
+  const auto [low, high] = std::minmax({start, middle, end});
+  const double bend = start - 2 * middle + end;
+  // While it is nearly straight it stays a parabola, which keeps a difference of two of them tight.
+  if (!(8 * std::abs(bend) > high - low)) {
+    return parabola<model::Number>({start}, {control_through(start, middle, end)}, {end});
+  }
+  return anywhere_between(low - std::max(bend, 0.0), high - std::min(bend, 0.0));
+}
+
+/// All that a formula or a reduction can be during the run, whatever the fields are.
+NumberCourse possible_course(const model::Expression& e, const model::Model& model) {
+  constexpr double vast = 1e150;
+  if (is(e, model::reduction_kinds)) {
+    const NumberCourse inner = possible_course(e->operands[0], model);
+    if (e->kind == model::Kind::integral) {
+      return anywhere_between(inner.low.value >= 0 ? 0 : -vast, inner.high.value <= 0 ? 0 : vast);
+    }
+    // at() extrapolates next to a wall.
+    if (e->kind != model::Kind::at) return anywhere_between(inner.low.value, inner.high.value);
+  }
+  if (is(e, model::local_kinds | model::reduction_kinds)) return anywhere_between(-vast, vast);
+  model::TimeFunction function(e, model.equations.tables);
+  std::vector<NumberCourse> unknowns;
+  for (const model::Expression& unknown : function.unknowns()) {
+    unknowns.push_back(possible_course(unknown, model));
+  }
+  return function.course(model.time.start, model.time.end, unknowns);
+}
+
+bool can_be_true(const NumberCourse& course) { return !course.low.is(0) || !course.high.is(0); }
+
+/// Whether the value changes, and never rests at one number.
+bool glides(const model::Expression& e) {
+  bool rests = !holds(e, model::reduction_kinds | kinds(model::Kind::time));
+  model::visit({e}, [&](const model::Expression& part) {
+    rests |= model::jumps(part) || is(part, model::Function::min) || is(part, model::Function::max) ||
+             part->kind == model::Kind::table;
+  });
+  return !rests;
+}
+
+}  // namespace
+
+std::vector<bool> fields_that_until_reads(const model::Model& model) {
+  std::vector<bool> read(model.equations.fields.size());
+  const auto note = [&](const model::Expression& e) {
+    if (is(e, kinds(model::Kind::field, model::Kind::field_rate))) read[e->index] = true;
+  };
+  model::visit({model.time.until}, note, &model.equations);
+  return read;
+}
+
+Until::Until(const model::Model& model, kernels::Engine& engine)
+    : model_(model),
+      engine_(engine),
+      condition_(model.time.until, model.equations.tables),
+      reductions_(condition_.unknowns()) {}
+
+/// rate() has one value for a whole step: without `last`, that of the latest sample.
+Until::Sample Until::sample(double time, Slot state, kernels::LastStep last) {
+  Sample taken{time};
+  for (const model::Expression& reduction : reductions_) {
+    if (!reads_a_rate(reduction) || last.state != no_slot) {
+      taken.reductions.push_back(engine_.measure(reduction, time, state, last));
+    } else {
+      taken.reductions.push_back(latest_ ? latest_->reductions[taken.reductions.size()] : NAN);
+    }
+  }
+  const double value = condition_.value(time, taken.reductions);
+  taken.holds = value != 0 && !std::isnan(value);
+  return taken;
+}
+
+Until::Sample Until::sample_in_step(double time) {
+  --samples_left_;
+  if (!std::ranges::all_of(reductions_, reads_a_rate)) integrator_->interpolate(time);
+  return sample(time, output_slot);
+}
+
+bool Until::holds_at(double time) {
+  return !reads_a_rate(model_.time.until) && latest_.emplace(sample(time, state_slot)).holds;
+}
+
+bool Until::may_hold(const Sample& from, const Sample& to,
+                     const std::vector<NumberCourse>& reductions) {
+  return can_be_true(condition_.course(from.time, to.time, reductions));
+}
+
+/// From the ends of the last two steps alone.
+bool Until::is_far_off(const Sample& start) {
+  if (!earlier_ || latest_->holds) return false;
+  const double stretch = std::max(1.0, (latest_->time - start.time) / (start.time - earlier_->time));
+  std::vector<NumberCourse> reductions;
+  for (std::size_t i = 0; i < reductions_.size(); ++i) {
+    const auto [low, high] = std::minmax(start.reductions[i], latest_->reductions[i]);
+    const double room = high - low + stretch * std::abs(start.reductions[i] - earlier_->reductions[i]);
+    reductions.push_back(anywhere_between(low - 2 * room, high + 2 * room));
+  }
+  return !may_hold(start, *latest_, reductions);
+}
+
+std::optional<double> Until::first_between(const Sample& from, const Sample& to, int least_halvings) {
+  const double length = to.time - from.time;
+  const StepInfo<double>& step = integrator_->last_step();
+  const double resolution =
+      4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(step.from), std::abs(step.to));
+  if (length <= resolution || (samples_left_ <= 0 && !to.holds)) {
+    return to.holds ? std::optional(to.time) : std::nullopt;
+  }
+  const Sample middle = sample_in_step(from.time + length / 2);
+  if (least_halvings == 0 && !middle.holds && !to.holds) {
+    std::vector<NumberCourse> reductions;
+    for (std::size_t i = 0; i < reductions_.size(); ++i) {
+      reductions.push_back(course_through(from.reductions[i], middle.reductions[i], to.reductions[i]));
+    }
+    if (!may_hold(from, to, reductions)) return std::nullopt;
+  }
+  least_halvings = std::max(least_halvings - 1, 0);
+  const std::optional<double> early = first_between(from, middle, least_halvings);
+  return early ? early : first_between(middle, to, least_halvings);
+}
+
+std::optional<double> Until::first_time(Integrator<double>& integrator, bool side_steps) {
+  integrator_ = &integrator;
+  const StepInfo<double> step = integrator.last_step();
+  std::optional<Sample> start =
+      std::exchange(latest_, sample(step.to, state_slot, {previous_slot, step.to - step.from}));
+  if (reads_a_rate(model_.time.until)) {
+    if (latest_->holds) return step.to;
+    start.reset();
+  }
+  if (!start || start->time != step.from) start = sample(step.from, previous_slot);
+  samples_left_ = most_until_samples;
+  const std::optional<double> found = side_steps && is_far_off(*start)
+                                          ? std::nullopt
+                                          : first_between(*start, *latest_, side_steps ? 0 : 1);
+  earlier_ = std::move(start);
+  return found;
+}
+
+bool Until::outside_the_mask(const model::Expression& reduction, double time) {
+  if (reduction->kind != model::Kind::at || !model_.equations.grid.mask) return false;
+  model::Node constant = *reduction;
+  constant.operands[0] = model::make_number(1);
+  return std::isnan(engine_.measure(model::make(std::move(constant)), time, state_slot));
+}
+
+std::vector<std::string> Until::doubts(double time) {
+  std::vector<std::string> found;
+  const auto warn = [&](const model::Expression& where, std::string_view cause) {
+    found.push_back(model::located(model_.source, where->position, cause));
+  };
+  for (const model::Expression& reduction : reductions_) {
+    if (!outside_the_mask(reduction, time)) continue;
+    warn(reduction,
+         "this point of 'until' is outside the mask, where there is no value, so a comparison with "
+         "it can never hold; choose a point inside");
+  }
+  model::visit({model_.time.until}, [&](const model::Expression& e) {
+    if (!is(e, model::Function::equal) || holds(e, model::local_kinds) != holds(e, model::reduction_kinds)) return;
+    if (!glides(e->operands[0]) && !glides(e->operands[1])) return;
+    warn(e, "a value that changes smoothly is hardly ever exactly equal to another, so 'until' may "
+            "never hold; compare with >= or <=");
+  });
+  if (!can_be_true(possible_course(model_.time.until, model_))) {
+    warn(model_.time.until,
+         fmt::format("'until' can never hold from t = {:g} to {:g}, whatever the fields do; change "
+                     "it, or remove it", model_.time.start, model_.time.end));
+  }
+  doubted_ = !found.empty();
+  return found;
+}
+
+std::vector<std::string> Until::last_doubts() const {
+  for (std::size_t i = 0; latest_ && !doubted_ && i < reductions_.size(); ++i) {
+    if (!std::isnan(latest_->reductions[i])) continue;
+    return {model::located(model_.source, reductions_[i]->position,
+                              "this part of 'until' is NaN, so a comparison with it can never "
+                              "hold; look for a root or logarithm of a negative number, or 0/0")};
+  }
+  return {};
+}
+
+}  // namespace frkc::detail::run

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <frkc/integrator.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "kernels/engine.hpp"
+#include "model/model.hpp"
+#include "model/time_function.hpp"
+
+namespace frkc::detail::run {
+
+/// For each field, whether the model's `until` reads it.
+[[nodiscard]] std::vector<bool> fields_that_until_reads(const model::Model& model);
+
+/// Finds the first time at which a model's `until` holds. Every call is collective.
+class Until {
+ public:
+  Until(const model::Model& model, kernels::Engine& engine);
+
+  /// At a state that no step led to, where rate() has no value.
+  [[nodiscard]] bool holds_at(double time);
+  /// In the integrator's last step. It overwrites output_slot.
+  [[nodiscard]] std::optional<double> first_time(Integrator<double>& integrator, bool side_steps);
+  /// Warnings that it can never hold.
+  [[nodiscard]] std::vector<std::string> doubts(double time);
+  /// The same for a run that has reached its end.
+  [[nodiscard]] std::vector<std::string> last_doubts() const;
+
+ private:
+  struct Sample {
+    double time = 0;
+    std::vector<double> reductions;
+    bool holds = false;
+  };
+
+  [[nodiscard]] Sample sample(double time, Slot state, kernels::LastStep last = {});
+  [[nodiscard]] Sample sample_in_step(double time);
+  [[nodiscard]] bool may_hold(const Sample& from, const Sample& to,
+                              const std::vector<model::Course<model::Number>>& reductions);
+  [[nodiscard]] bool is_far_off(const Sample& start);
+  [[nodiscard]] std::optional<double> first_between(const Sample& from, const Sample& to,
+                                                    int least_halvings);
+  [[nodiscard]] bool outside_the_mask(const model::Expression& reduction, double time);
+
+  const model::Model& model_;
+  kernels::Engine& engine_;
+  model::TimeFunction condition_;
+  std::vector<model::Expression> reductions_;
+  Integrator<double>* integrator_ = nullptr;
+  std::optional<Sample> earlier_;  ///< at the start of the step before the last
+  std::optional<Sample> latest_;
+  int samples_left_ = 0;
+  bool doubted_ = false;
+};
+
+}  // namespace frkc::detail::run
