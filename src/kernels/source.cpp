@@ -33,6 +33,11 @@ struct Row {
   const Span *first_span, *end_span;
   I origin, begin, end, plane, row;
 };
+#ifdef __has_builtin
+#define HAS_BUILTIN(name) __has_builtin(name)
+#else
+#define HAS_BUILTIN(name) 0
+#endif
 #define INLINE static inline __attribute__((always_inline))
 #define BY_LANE(value) V r; for (int i = 0; i < LANES; ++i) r[i] = value; return r;
 INLINE double* find(const Row& row, int number) {
@@ -53,13 +58,22 @@ template <int N> INLINE V window(V a, V b) {
   return (V)__builtin_ia32_alignq512_mask((W)b, (W)a, N, W{}, 0xff);
 #endif
 }
-INLINE V fma(V a, V b, V c) { return __builtin_ia32_vfmaddpd512_mask(a, b, c, 0xff, 4); }
-INLINE V sqrt(V a) { V r; asm("vsqrtpd %1, %0" : "=v"(r) : "v"(a)); return r; }
 INLINE V floor(V a) { V r; asm("vrndscalepd $9, %1, %0" : "=v"(r) : "v"(a)); return r; }
 #elif LANES == 4
-INLINE V fma(V a, V b, V c) { return __builtin_ia32_vfmaddpd256(a, b, c); }
-INLINE V sqrt(V a) { return __builtin_ia32_sqrtpd256(a); }
-INLINE V floor(V a) { return __builtin_ia32_roundpd256(a, 9); }
+INLINE V floor(V a) { V r; asm("vroundpd $9, %1, %0" : "=x"(r) : "x"(a)); return r; }
+#endif
+#if LANES >= 4
+INLINE V sqrt(V a) { V r; asm("vsqrtpd %1, %0" : "=v"(r) : "v"(a)); return r; }
+// Clang drops an x86 builtin once it has a portable one. <immintrin.h> is too slow to compile.
+INLINE V fma(V a, V b, V c) {
+#if HAS_BUILTIN(__builtin_elementwise_fma)
+  return __builtin_elementwise_fma(a, b, c);
+#elif LANES == 8
+  return __builtin_ia32_vfmaddpd512_mask(a, b, c, 0xff, 4);
+#else
+  return __builtin_ia32_vfmaddpd256(a, b, c);
+#endif
+}
 #elif defined(__aarch64__)
 INLINE V fma(V a, V b, V c) { BY_LANE(__builtin_fma(a[i], b[i], c[i])) }
 INLINE V sqrt(V a) { BY_LANE(__builtin_sqrt(a[i])) }

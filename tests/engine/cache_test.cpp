@@ -1,6 +1,9 @@
+#include <dlfcn.h>
 #include <gtest/gtest.h>
 #include <unistd.h>
 
+#include <array>
+#include <cmath>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
@@ -8,8 +11,10 @@
 #include <optional>
 
 #include "engine/rig.hpp"
+#include "kernels/child_process.hpp"
 #include "kernels/kernel_cache.hpp"
 #include "kernels/source.hpp"
+#include "sweep/machine.hpp"
 
 namespace engine_test {
 namespace {
@@ -108,6 +113,48 @@ TEST_F(KernelCache, EveryFunctionCompilesForEveryVectorWidth) {
     const std::string source =
         kernels::generate_source({{{program, program, program, program}}}, lanes);
     EXPECT_TRUE(kernels::load_library(kernels::Compiler(lanes), source)) << lanes;
+  }
+}
+
+TEST_F(KernelCache, TheInstructionsOfEachWidthGiveTheCLibrarysBits) {
+  namespace kernels = frkc::detail::kernels;
+  using Values = std::array<double, 8>;
+  const Values given{0.1, 2.7, 1e9 + 0.5, 1 / 3.0, 5.5, 0.9, 7, 1e-3};
+  for (int lanes = 4; lanes <= frkc::detail::sweep::lanes(); lanes *= 2) {
+    const std::string source = kernels::generate_source({}, lanes) + R"(
+extern "C" void use(const double* p, double* root, double* below, double* residual) {
+  const V a = load(p);
+  store(root, sqrt(a)), store(below, floor(-a)), store(residual, fma(a, a, -(a * a)));
+})";
+    const auto library = kernels::load_library(kernels::Compiler(lanes), source);
+    Values root{};
+    Values below{};
+    Values residual{};
+    reinterpret_cast<void (*)(const double*, double*, double*, double*)>(
+        dlsym(library.get(), "use"))(given.data(), root.data(), below.data(), residual.data());
+    for (int lane = 0; lane < lanes; ++lane) {
+      const double a = given[lane];
+      EXPECT_EQ(root[lane], std::sqrt(a));
+      EXPECT_EQ(below[lane], std::floor(-a));
+      EXPECT_EQ(residual[lane], std::fma(a, a, -(a * a)));
+    }
+  }
+}
+
+TEST_F(KernelCache, AClangWithPortableBuiltinsIsAskedForNoneOfX86) {
+  fs::create_directories(folder);
+  for (const int lanes : {2, 4, 8}) {
+    std::ofstream(folder / "kernel.cpp") << "#undef __has_builtin\n#define __has_builtin(name) 1\n"
+                                         << frkc::detail::kernels::generate_source({}, lanes);
+    const fs::path log = folder / std::to_string(lanes);
+    frkc::detail::kernels::ChildProcess preprocessor(
+        {"/usr/bin/env", "c++", "-E", "-w", "-D__clang__", folder / "kernel.cpp"}, log);
+    while (!preprocessor.outcome()) usleep(1000);
+    std::string text;
+    std::getline(std::ifstream(log), text, '\0');
+    EXPECT_EQ(preprocessor.outcome(), true) << text;
+    EXPECT_NE(text.find("V fma("), std::string::npos);
+    EXPECT_EQ(text.find("__builtin_ia32"), std::string::npos) << lanes;
   }
 }
 #endif
