@@ -19,12 +19,19 @@ std::string little_endian_bytes(std::uint64_t number, int bytes) {
   return text;
 }
 
-std::string csv_quoted(std::string name) {
-  const std::size_t first = name.find_first_not_of(" \t\r\n");
-  if (first != std::string::npos &&
-      std::string_view("=+-@").find(name[first]) != std::string::npos) {
-    name.insert(0, "'");
+/// A spreadsheet that splits at semicolons or tabs meets a name's quotes inside a cell, and ignores
+/// them. So a cell may also start after any of those, or after a line break.
+std::string without_formulas(std::string name) {
+  for (std::size_t cell = 0;; ++cell) {
+    const std::size_t first = name.find_first_not_of(cell == 0 ? " \t\r\n" : " \"", cell);
+    if (first == std::string::npos) return name;
+    if (std::string_view("=+-@").find(name[first]) != std::string::npos) name.insert(cell, "'");
+    cell = name.find_first_of(";\t\r\n", cell);
+    if (cell == std::string::npos) return name;
   }
+}
+
+std::string csv_quoted(const std::string& name) {
   if (name.find_first_of(",;\"\t\r\n") == std::string::npos) return name;
   std::string quoted = "\"";
   for (const char character : name) quoted.append(character == '"' ? 2 : 1, character);
@@ -100,7 +107,7 @@ std::string pvd_entry(double time, const std::string& file) {
 
 std::string csv_header(const std::vector<std::string>& names) {
   std::string line;
-  for (const std::string& name : names) line += csv_quoted(name) + ',';
+  for (const std::string& name : names) line += csv_quoted(without_formulas(name)) + ',';
   line.back() = '\n';
   return line;
 }

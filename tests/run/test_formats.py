@@ -259,6 +259,18 @@ def test_the_users_text_stays_text(tmp_path):
     assert data["model"] == text
 
 
+@pytest.mark.parametrize("separator", ",;\t")
+def test_no_separator_makes_a_formula_of_a_name(tmp_path, separator):
+    names = ["a;=5", "b\t+5", "c\n-5", "d; @5;=6", 'e;"=5', "f,=5", "\t=5", "g\r=5", "h;i - j"]
+    probes = "".join(f'{json.dumps(name)} = "mean(c)"\n' for name in names)
+    path = run(tmp_path, ramp_model(1) + "[probes]\n" + probes).out / "probes.csv"
+    with open(path, newline="") as file:
+        cells = [cell for row in csv.reader(file, delimiter=separator) for cell in row]
+    assert [cell for cell in cells if re.match(r'[\s"]*[-=+@]', cell)] == []
+    with open(path, newline="") as file:
+        assert [name.replace("'", "") for name in next(csv.reader(file))] == ["t", *names]
+
+
 def test_page_stays_small_with_many_frames(tmp_path):
     arguments = "--set", "output.every=0.001", "--set", "output.formats=[]"
     page = (run(tmp_path, ramp_model(2), *arguments).out / "report.html").read_text("utf-8")
