@@ -153,10 +153,10 @@ end module frkc_c_functions
 module frkc
   use frkc_c_functions
   use, intrinsic :: iso_c_binding, only: c_char, c_double, c_f_pointer, c_funloc, c_funptr, &
-    c_int, c_loc, c_null_char, c_null_funptr, c_null_ptr, c_ptr, c_size_t, c_associated
+    c_int, c_int64_t, c_loc, c_null_char, c_null_funptr, c_null_ptr, c_ptr, c_size_t, c_associated
   implicit none
   private :: c_char, c_f_pointer, c_funloc, c_funptr, c_loc, c_null_char, c_null_funptr, &
-    c_null_ptr, c_associated
+    c_null_ptr, c_associated, c_int64_t, set_long_integer, narrowed
   private :: set_real, set_integer, address, text_of, c_create, c_destroy, c_set, c_set_method, &
     c_set_atol_vector, c_set_stops, c_set_radius_function, c_set_output, c_set_observer, &
     c_add_event, c_set_reduce, c_solve, c_super_step, c_start, c_step, c_advance_to, &
@@ -240,7 +240,7 @@ module frkc
   end interface
 
   interface frkc_set
-    module procedure set_real, set_integer
+    module procedure set_real, set_integer, set_long_integer
   end interface
 
 contains
@@ -270,7 +270,14 @@ contains
   integer function set_integer(solver, option, value) result(status)
     type(frkc_solver), intent(in) :: solver
     integer(c_int), intent(in) :: option
-    integer, intent(in) :: value
+    integer(c_int), intent(in) :: value
+    status = c_set(solver%handle, option, real(value, c_double))
+  end function
+
+  integer function set_long_integer(solver, option, value) result(status)
+    type(frkc_solver), intent(in) :: solver
+    integer(c_int), intent(in) :: option
+    integer(c_int64_t), intent(in) :: value
     status = c_set(solver%handle, option, real(value, c_double))
   end function
 
@@ -321,7 +328,8 @@ contains
     type(c_funptr) :: observer
     observer = c_null_funptr
     if (present(on_root)) observer = c_funloc(on_root)
-    status = c_add_event(solver%handle, c_funloc(g), direction, merge(1, 0, terminal), observer)
+    status = c_add_event(solver%handle, c_funloc(g), narrowed(direction), &
+                         merge(1_c_int, 0_c_int, terminal), observer)
   end function
 
   integer function frkc_set_reduce(solver, reduce) result(status)
@@ -409,7 +417,7 @@ contains
     chosen_damping = 0.05_c_double
     if (present(gamma)) chosen_gamma = gamma
     if (present(damping)) chosen_damping = damping
-    scheme = c_scheme_create(order, segments, chosen_gamma, chosen_damping, &
+    scheme = c_scheme_create(narrowed(order), narrowed(segments), chosen_gamma, chosen_damping, &
                              size(cause, kind=c_size_t), c_loc(cause))
     if (present(message)) message = text_of(c_loc(cause))
     frkc_scheme = FRKC_INVALID_ARGUMENT
@@ -418,6 +426,13 @@ contains
     frkc_scheme = c_scheme_stages(scheme, size(stages, kind=c_size_t), c_loc(stages))
     if (present(beta)) beta = c_scheme_beta(scheme)
     call c_scheme_destroy(scheme)
+  end function
+
+  !> A default integer may be wider than C's. One that does not fit must not wrap to a valid value.
+  integer(c_int) function narrowed(value)
+    integer, intent(in) :: value
+    integer, parameter :: most = huge(0_c_int)
+    narrowed = int(max(-most, min(value, most)), c_int)
   end function
 
   type(c_ptr) function address(values)
