@@ -2,7 +2,6 @@
 
 import importlib
 from dataclasses import asdict, dataclass
-from types import ModuleType
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -62,21 +61,25 @@ class Result:
         """The fields and probes over the dimension `t`, and the statistics as attributes.
 
         The probes lie over `probe_t` if their times are not the frames'. A probe whose name is
-        taken gets `_probe` after it.
+        taken gets `_probe` after it. `to_netcdf` changes the names that NetCDF cannot hold.
         """
-        xarray = _optional("xarray", "to_xarray")
+        _optional("xarray", "to_xarray")
+        from frkc import _dataset
+
         coordinates = {"t": self.times, **self.coordinates}
         variables = {name: (tuple(coordinates), frames) for name, frames in self.fields.items()}
         axis = "t"
         if self.probes and not np.array_equal(self.probe_times, self.times):
             axis = "probe_t"
+            while axis in variables:
+                axis += "_"
             coordinates[axis] = self.probe_times
         for name, values in self.probes.items():
             while name in variables or name in coordinates:
                 name += "_probe"
             variables[name] = ((axis,), values)
         attributes = {"title": self.title, **asdict(self.statistics)}
-        return xarray.Dataset(variables, coordinates, attributes)
+        return _dataset.Dataset(variables, coordinates, attributes)
 
     def plot(self, *names: str, t: float | None = None) -> "Figure":
         """A Matplotlib figure with a panel for each named field or probe, or for all.
@@ -95,8 +98,8 @@ class Result:
         return f"<frkc.Result at t = {self.t:g}: {fields}{probes}>"
 
 
-def _optional(package: str, method: str) -> ModuleType:
+def _optional(package: str, method: str) -> None:
     try:
-        return importlib.import_module(package)
+        importlib.import_module(package)
     except ModuleNotFoundError as error:
         raise ModuleNotFoundError(f"{method}() needs {package}: pip install {package}") from error

@@ -1,3 +1,4 @@
+import json
 import multiprocessing
 import pickle
 import signal
@@ -237,6 +238,55 @@ def test_to_xarray(decay):
     last = decay.run({"probes.u": "maximum(u)"}, keep_frames=False).to_xarray()
     assert dict(last.sizes) == {"t": 1, "y": 3, "x": 4, "probe_t": 3}
     assert_allclose(last.u_probe, np.exp(-last.probe_t), 1e-7)
+
+
+AWKWARD_PROBES = ["flux W/m2", "flux W_m2", "flux W\tm2", "=1 ", "T °C", "e\u0301", "é", "ω" * 50]
+
+
+@pytest.fixture
+def awkward_names():
+    """The field φ is 1, the field probe_t is 2, and each probe is its place in the list."""
+    text = """grid.x = { from = 0, to = 1, cells = 3 }
+        time.end = 1
+        title = "φ"
+        fields."φ" = { rate = "0", initial = 1 }
+        fields.probe_t = { rate = "0", initial = 2 }
+    """
+    for place, name in enumerate(AWKWARD_PROBES):
+        text += f'probes.{json.dumps(name)} = "{place}*mean(φ)"\n'
+    return frkc.Model.from_string(text).run(backend="interpreted", keep_frames=False).to_xarray()
+
+
+@pytest.mark.parametrize(
+    ("options", "field"),
+    [
+        ({}, "φ"),
+        ({"format": "NETCDF3_64BIT", "engine": "netcdf4"}, "φ"),
+        ({"engine": "scipy"}, "u03c6"),
+    ],
+)
+def test_any_name_goes_to_netcdf(awkward_names, tmp_path, options, field):
+    data = awkward_names.isel(x=[0, 1])
+    data.to_netcdf(tmp_path / "a.nc", encoding={"flux W/m2": {"dtype": "float32"}}, **options)
+    assert list(data) == ["φ", "probe_t", *AWKWARD_PROBES]
+    assert not data["flux W/m2"].attrs
+    with xarray.open_dataset(tmp_path / "a.nc", engine="netcdf4") as stored:
+        assert stored[field].values.tolist() == [[1, 1]] and stored.title == "φ"
+        named = {values.attrs.get("long_name", name): values for name, values in stored.items()}
+        assert [named[name].values[-1] for name in AWKWARD_PROBES] == list(range(8))
+        assert named["flux W/m2"].dtype == np.float32
+        assert named["flux W_m2"].name == "flux W_m2"
+
+
+def test_netcdf_needs_no_more_than_xarray(awkward_names, tmp_path):
+    script = """import pickle, sys
+sys.modules.update(netCDF4=None, h5netcdf=None)
+pickle.load(sys.stdin.buffer).to_netcdf("a.nc")
+"""
+    words = [sys.executable, "-c", script]
+    subprocess.run(words, input=pickle.dumps(awkward_names), cwd=tmp_path, check=True)
+    with xarray.open_dataset(tmp_path / "a.nc") as stored:
+        assert stored.u03c6.long_name == "φ" and stored.u03c6.values.tolist() == [[1, 1, 1]]
 
 
 def test_plot_shows_the_chosen_frame(decay):
