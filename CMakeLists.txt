@@ -18,6 +18,7 @@ endif()
 include(cmake/Targets.cmake)
 include(cmake/Embed.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Notices.cmake)
 
 add_library(frkc)
 add_library(frkc::frkc ALIAS frkc)

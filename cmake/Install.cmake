@@ -63,6 +63,7 @@ else()
 endif()
 install(DIRECTORY docs examples TYPE DOC PATTERN CMakeLists.txt EXCLUDE)
 install(FILES README.md TYPE DOC)
+frkc_install_notices(${CMAKE_INSTALL_DOCDIR})
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/frkc)
 install(EXPORT frkcTargets NAMESPACE frkc:: DESTINATION ${package_dir})

@@ -1,6 +1,7 @@
 # Puts into the wheel each library that `module` loads, but the C and C++ runtimes: OpenMP, libpng
 # and zlib. Debian's static builds of the first two cannot be linked into a shared object. The
-# copies get names of their own, so that they never stand in for another package's.
+# copies get names of their own, so that they never stand in for another package's. Each is added to
+# frkc_bundled, which Notices.cmake reads.
 cmake_policy(VERSION 3.22)
 set(package "$ENV{DESTDIR}${CMAKE_INSTALL_PREFIX}/frkc")
 
@@ -22,6 +23,8 @@ foreach(library IN LISTS libraries)
   file(CHMOD ${package}/${own_name} PERMISSIONS OWNER_READ OWNER_WRITE GROUP_READ WORLD_READ)
   patch(${package}/${own_name} --set-soname ${own_name})
   list(APPEND files ${package}/${own_name})
+  string(REGEX REPLACE "[0-9]*\\.so.*" "" component ${name})
+  list(APPEND frkc_bundled ${component}=${original})
   list(APPEND renames --replace-needed ${name} ${own_name})
 endforeach()
 

@@ -29,6 +29,18 @@ OPTIMIZATION = [
 RUNTIMES = re.compile(r"ld-linux.*|lib(c|m|mvec|dl|rt|pthread|gcc_s|stdc\+\+)\.so.*")
 MODEL_LIBRARIES = re.compile(r"png|netcdf|fmt|mpi")
 HEAT = [ROOT / "examples" / name for name in ("cpp/heat.cpp", "c/heat.c", "fortran/heat.f90")]
+COMPILED_IN = {
+    "CLI11": "University of Cincinnati",
+    "fmt": "Victor Zverovich",
+    "nlohmann_json": "Niels Lohmann",
+    "tomlplusplus": "Mark Gillard",
+}
+IN_THE_WHEEL = COMPILED_IN | {
+    "pybind11": "Wenzel Jakob",
+    "libgomp": "GCC RUNTIME LIBRARY EXCEPTION",
+    "libpng": "Glenn Randers-Pehrson",
+    "libz": "Mark Adler",
+}
 
 FROM_PYTHON = """
 import math, frkc
@@ -86,6 +98,17 @@ def assert_brusselator(folder, backend="compiled"):
 
 def needed(binary):
     return re.findall(r"\(NEEDED\).*\[(.*)\]", run(binary.parent, "readelf", "-d", binary))
+
+
+def assert_notices(folder, holders):
+    """`holders` has, for each project, words that only its own notice would hold."""
+    parts = re.split(
+        r"(?m)^======== (.*) ========$", (folder / "THIRD-PARTY-NOTICES.txt").read_text()
+    )
+    notices = dict(zip(parts[1::2], parts[2::2], strict=True))
+    assert notices.keys() == holders.keys(), list(notices)
+    for name, words in holders.items():
+        assert words in notices[name], f"the notice of {name} lacks {words!r}"
 
 
 def use_program(folder, program):
@@ -146,6 +169,7 @@ def use_deb(place, package):
     prefix = place / "root" / "usr"
     depends = re.split(r"[\s,]+", run(place, "dpkg-deb", "--field", package, "Depends"))
     assert "g++" in depends
+    assert_notices(prefix / "share" / "doc" / "frkc", COMPILED_IN)
     for library in needed(prefix / "bin" / "frkc"):
         owners = re.findall(r"(?m)^[^:\s]+", run(place, "dpkg", "--search", f"*/{library}"))
         assert set(owners) & set(depends), f"no dependency gives {library}: {depends}"
@@ -203,6 +227,7 @@ def pip(place, *words):
 def use_python_package(place):
     package = next(place.glob("venv/lib/*/site-packages/frkc"))
     assert (package / "py.typed").exists() and (package / "_core.pyi").exists()
+    assert_notices(package, IN_THE_WHEEL)
     for binary in package.glob("*.so*"):
         for library in needed(binary):
             own = (package / library).exists()
