@@ -1,4 +1,4 @@
-"""A signal ends a run whatever it is doing. Here each wait would otherwise last for ever, or nearly."""
+"""A signal ends a run whatever it is doing. Each wait here would otherwise be nearly endless."""
 
 import os
 import signal
