@@ -113,7 +113,7 @@ class Neighbourhood {
 /// An executor for solve or Stepper, of the rate(t, u) of a cell whose Neighbourhood is u. The rate
 /// returns a double for one field, and a std::array<double, Fields> for more. It is called from
 /// several threads, and more than once for some cells. The state holds the fields one after the
-/// other, x fastest. `threads` is an upper limit; 0 allows as many as OpenMP would use.
+/// other, x fastest. `threads` is an upper limit; 0 allows as many as the process may use.
 template <int Fields = 1, int Reach = 1, std::size_t Dimensions, class Rate>
 [[nodiscard]] std::unique_ptr<ArrayExecutor<double>> stencil(const StencilAxis (&axes)[Dimensions],
                                                              Rate rate, int threads = 0) {

@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "sweep/fair_share.hpp"
 #include "sweep/grid_executor.hpp"
 
 namespace frkc::detail {
@@ -194,6 +195,7 @@ class StencilExecutor final : private StencilRows, public GridExecutor {
 
 std::unique_ptr<ArrayExecutor<double>> make_stencil_executor(
     StencilShape shape, std::function<void(const StencilRun&)> update) {
+  if (Communicator alone; shape.threads == 0) shape.threads = sweep::fair_threads(alone);
   return std::make_unique<sweep::StencilExecutor>(
       sweep::StencilRows{std::move(shape), std::move(update)});
 }

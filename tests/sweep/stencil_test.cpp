@@ -1,12 +1,17 @@
 #include <gtest/gtest.h>
+#include <sched.h>
 
 #include <array>
+#include <atomic>
 #include <cmath>
 #include <frkc/frkc.hpp>
 #include <random>
 #include <span>
 #include <stdexcept>
+#include <thread>
 #include <vector>
+
+#include "sweep/team.hpp"
 
 namespace {
 
@@ -92,6 +97,25 @@ TEST(Stencil, AnExceptionFromAnyThreadReachesTheCaller) {
   EXPECT_THROW(frkc::solve(*failing, state, 0.0, 1.0), std::range_error);
   EXPECT_EQ(state.front(), state.back());
   EXPECT_GE(state.front(), std::exp(-0.51));
+}
+
+TEST(Stencil, TakesNoMoreThreadsThanCanRun) {
+  const frkc::detail::sweep::ThreadRoom room = frkc::detail::sweep::thread_room();
+  if (room.chosen || room.pinned) GTEST_SKIP() << "the environment sets OpenMP's threads";
+  std::atomic<bool> another_thread_ran = false;
+  std::thread([&] {
+    cpu_set_t one_cpu{};
+    CPU_SET(room.cpus.front(), &one_cpu);
+    ASSERT_EQ(sched_setaffinity(0, sizeof one_cpu, &one_cpu), 0);
+    const std::thread::id caller = std::this_thread::get_id();
+    const auto decay = frkc::stencil({{.cells = 200}, {.cells = 200}}, [&](double, const auto& u) {
+      if (std::this_thread::get_id() != caller) another_thread_ran = true;
+      return -u(0);
+    });
+    std::vector<double> state(200 * 200, 1.0);
+    EXPECT_TRUE(frkc::solve(*decay, state, 0.0, 1.0));
+  }).join();
+  EXPECT_FALSE(another_thread_ran);
 }
 
 TEST(Stencil, LeavesTheCallersSubnormalsAlone) {
