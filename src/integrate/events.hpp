@@ -106,7 +106,8 @@ class EventFinder {
       const auto reaches_zero = [&](const Sample* outer, const Sample& near, Real far) {
         if (outer == nullptr) return true;
         const auto beyond = static_cast<double>((far - near.time) / (near.time - outer->time));
-        return (near.values[index] + beyond * (near.values[index] - outer->values[index])) / first <=
+        return (near.values[index] + beyond * (near.values[index] - outer->values[index])) /
+                   first <=
                0;
       };
       if (reaches_zero(passed, before_, after.time) && reaches_zero(next, after, before_.time)) {
@@ -133,8 +134,10 @@ class EventFinder {
 
   [[nodiscard]] bool crosses(std::size_t index) const {
     const Crossing direction = events_[index].direction;
-    return (before_.values[index] < 0 && after_.values[index] >= 0 && direction != Crossing::falling) ||
-           (before_.values[index] > 0 && after_.values[index] <= 0 && direction != Crossing::rising);
+    return (before_.values[index] < 0 && after_.values[index] >= 0 &&
+            direction != Crossing::falling) ||
+           (before_.values[index] > 0 && after_.values[index] <= 0 &&
+            direction != Crossing::rising);
   }
 
   /// The Illinois rule, with a bisection whenever three of its steps fail to halve the bracket.

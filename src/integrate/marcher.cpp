@@ -427,8 +427,8 @@ bool Marcher<Real>::time_hardly_matters(const Step<Real>& step) {
     evaluate_at_state(executor_, Part::whole, step.time_at(0), slope_slot);
   }
   evaluate_at_state(executor_, Part::whole, step.time_at(1), next_slot);
-  return scaled_norm(executor_, Combination<Real>(no_slot, slope_slot).add(step.length, next_slot)) <=
-         1;
+  return scaled_norm(executor_,
+                     Combination<Real>(no_slot, slope_slot).add(step.length, next_slot)) <= 1;
 }
 
 template <class Real>

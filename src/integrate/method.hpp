@@ -34,7 +34,7 @@ struct Step {
   Real from{};
   Real length{};  ///< negative in backward time
   int segments = 0;
-  bool controlled = true;  ///< whether the error decides if the step is accepted
+  bool controlled = true;      ///< whether the error decides if the step is accepted
   bool like_the_last = false;  ///< the step before was about as long, and held
   /// The range of real times at which f may be called. It stops just short of a stop, so that f
   /// stays on one side of a jump.

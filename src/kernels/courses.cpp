@@ -48,8 +48,8 @@ model::Course<Value> Courses::of_samples(Value formula) const {
   const Value zero = formula.number(0);
   const Value free = control_through(start, middle, end);
   const Value raised = select(less(least(least(start, end), middle), zero), free, most(free, zero));
-  return parabola(start, select(less(zero, most(most(start, end), middle)), raised, least(raised, zero)),
-                  end);
+  return parabola(
+      start, select(less(zero, most(most(start, end), middle)), raised, least(raised, zero)), end);
 }
 
 Courses::Entry Courses::entry_of(Value formula) const {

@@ -38,27 +38,27 @@ Value Derivative::of(Value y) {
 }
 
 Value Derivative::by_chain_rule(Value y, const Node& node) {
-    const Value a = y.with(node.operands[0]);
-    if (node.op == Op::at) return y.with(y.graph->at(of(a).id, node.offset));
-    if (node.op == Op::table) {
-      const Operation slope{.op = Op::table_slope, .index = node.index, .operands = {a.id}};
-      return y.with(y.graph->make(slope)) * of(a);
-    }
-    if (node.operands.size() == 1) return slope_of(node.function, a, y) * of(a);
-    const Value b = y.with(node.operands[1]);
-    switch (node.function) {
-      case Function::add: return of(a) + of(b);
-      case Function::subtract: return of(a) - of(b);
-      case Function::multiply: return of(a) * b + a * of(b);
-      case Function::divide: return (of(a) - y * of(b)) / b;
-      case Function::power:
-        return b * call(Function::power, a, -1 + b) * of(a) + y * call(Function::log, a) * of(b);
-      case Function::atan2: return (b * of(a) - a * of(b)) / (a * a + b * b);
-      case Function::min: return select(less(a, b), of(a), of(b));
-      case Function::max: return select(less(b, a), of(a), of(b));
-      case Function::select: return select(a, of(b), of(y.with(node.operands[2])));
-      default: return y.number(0);
-    }
+  const Value a = y.with(node.operands[0]);
+  if (node.op == Op::at) return y.with(y.graph->at(of(a).id, node.offset));
+  if (node.op == Op::table) {
+    const Operation slope{.op = Op::table_slope, .index = node.index, .operands = {a.id}};
+    return y.with(y.graph->make(slope)) * of(a);
   }
+  if (node.operands.size() == 1) return slope_of(node.function, a, y) * of(a);
+  const Value b = y.with(node.operands[1]);
+  switch (node.function) {
+    case Function::add: return of(a) + of(b);
+    case Function::subtract: return of(a) - of(b);
+    case Function::multiply: return of(a) * b + a * of(b);
+    case Function::divide: return (of(a) - y * of(b)) / b;
+    case Function::power:
+      return b * call(Function::power, a, -1 + b) * of(a) + y * call(Function::log, a) * of(b);
+    case Function::atan2: return (b * of(a) - a * of(b)) / (a * a + b * b);
+    case Function::min: return select(less(a, b), of(a), of(b));
+    case Function::max: return select(less(b, a), of(a), of(b));
+    case Function::select: return select(a, of(b), of(y.with(node.operands[2])));
+    default: return y.number(0);
+  }
+}
 
 }  // namespace frkc::detail::kernels

@@ -24,7 +24,8 @@ class Discretisation {
   };
 
   /// The equations must outlive it.
-  Discretisation(Graph& graph, const model::Equations& equations, Purpose purpose = Purpose::values);
+  Discretisation(Graph& graph, const model::Equations& equations,
+                 Purpose purpose = Purpose::values);
 
   /// The value in each cell. A field's rate names that field, whose walls then close or set fluxes.
   [[nodiscard]] Value in_cell(const model::Expression& expression, int field = no_field);

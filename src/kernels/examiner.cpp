@@ -90,7 +90,8 @@ void Examiner::blame(Finding& finding, const Moment& moment) {
     }
   }
   finding.value = measurer.in_cell(value_of(finding.field), finding.cell, moment);
-  if (finding.term->kind == model::Kind::function) finding.argument = value(finding.term->operands[0]);
+  if (finding.term->kind == model::Kind::function)
+    finding.argument = value(finding.term->operands[0]);
 }
 
 std::optional<Finding> Examiner::not_finite(double time, double longest_step) {
@@ -103,23 +104,28 @@ std::optional<Finding> Examiner::not_finite(double time, double longest_step) {
     Moment moment{time + step, Combination<double>(state_slot)};
     if (step > 0) moment.state.add(step, slope);
     for (int field = 0; !found && field < std::ssize(workshop_.equations.fields); ++field) {
-      const Measurer::Peak peak = executor_.measurer.peak(call(Function::abs, rate_of(field)), moment);
-      if (!std::isfinite(peak.value)) blame(found.emplace(finding_at(field, peak.cell, moment)), moment);
+      const Measurer::Peak peak =
+          executor_.measurer.peak(call(Function::abs, rate_of(field)), moment);
+      if (!std::isfinite(peak.value))
+        blame(found.emplace(finding_at(field, peak.cell, moment)), moment);
     }
   }
   executor_.discard(slope);
   return found;
 }
 
-Finding Examiner::fastest(double time) {
+Finding Examiner::fastest(double time, std::optional<int> only) {
   take_tolerances();
   const Moment moment{time, Combination<double>(state_slot)};
   Measurer::Peak fastest{-1};
   int fastest_field = 0;
   for (int field = 0; field < std::ssize(workshop_.equations.fields); ++field) {
+    if (only && field != *only) continue;
     // In proportion to its size, a field's trouble would show most where it passes zero.
-    const Measurer::Peak peak = executor_.measurer.peak(call(Function::abs, rate_of(field)), moment);
-    const double speed = peak.value / executor_.measurer.in_cell(tolerance_of(field), peak.cell, moment);
+    const Measurer::Peak peak =
+        executor_.measurer.peak(call(Function::abs, rate_of(field)), moment);
+    const double speed =
+        peak.value / executor_.measurer.in_cell(tolerance_of(field), peak.cell, moment);
     if (std::isnan(fastest.value) || speed <= fastest.value) continue;
     fastest = {speed, peak.cell};
     fastest_field = field;
@@ -139,7 +145,9 @@ Value Examiner::raised(Value formula, int field, double tolerances) {
 /// Positive where the rate falls by a jump within the band, and the step kept to neither side.
 Value Examiner::slide_of(int field) {
   const Value rate = rate_of(field);
-  const auto fall = [&](double band) { return raised(rate, field, -band) - raised(rate, field, band); };
+  const auto fall = [&](double band) {
+    return raised(rate, field, -band) - raised(rate, field, band);
+  };
   const Value jump = fall(sliding_band);
   // A slope gives eight times as much over the wider band, and a jump the same.
   const Value jumps = less(call(Function::abs, fall(8 * sliding_band)), 1.5 * jump);
@@ -168,7 +176,8 @@ std::optional<Finding> Examiner::sliding(double time, LastStep last) {
     Finding finding = finding_at(field, peak.cell, moment);
     const auto flips = [&](const model::Expression& node) {
       const Value formula = workshop_.discretisation.in_cell(node, field);
-      const Value change = raised(formula, field, sliding_band) - raised(formula, field, -sliding_band);
+      const Value change =
+          raised(formula, field, sliding_band) - raised(formula, field, -sliding_band);
       return measurer.in_cell(change, peak.cell, moment) != 0;
     };
     const auto flipping = std::ranges::find_if(switches, flips);

@@ -27,8 +27,8 @@ class Examiner {
 
   /// A rate that is not finite, now or after the shortest Euler step that shows one.
   [[nodiscard]] std::optional<Finding> not_finite(double time, double longest_step);
-  /// The cell that changes fastest for its tolerance.
-  [[nodiscard]] Finding fastest(double time);
+  /// The cell that changes fastest for its tolerance, in one field or in any.
+  [[nodiscard]] Finding fastest(double time, std::optional<int> only);
 
   /// A cell that the last step held on a jump of its rate, with the switch that makes the jump.
   [[nodiscard]] std::optional<Finding> sliding(double time, LastStep last);

@@ -92,7 +92,8 @@ double FieldTolerances::judge(double root_mean_square, std::span<const sweep::Pe
     worst_cell = std::max(worst_cell, error);
     slow = std::max(slow, error_of_slow_change(field));
   }
-  return std::max({std::min(root_mean_square, worst_cell), worst_cell / worst_cell_allowance, slow});
+  return std::max(
+      {std::min(root_mean_square, worst_cell), worst_cell / worst_cell_allowance, slow});
 }
 
 void FieldTolerances::accept() {

@@ -30,8 +30,8 @@ enum class Op : std::uint8_t {
   table,
   table_slope,
   table_survey,  ///< the model::TableSurvey `bits`, between the operands
-  magnitude,  ///< abs, also of a complex number
-  at,         ///< the operand at `offset`. It is computed once for each cell, and stored.
+  magnitude,     ///< abs, also of a complex number
+  at,            ///< the operand at `offset`. It is computed once for each cell, and stored.
   edge,  ///< the operand, a condition that is false in spans that lack the sweep::Walls `index`
   /// While a cell is going, replaces its variables with their next values. The operands: whether
   /// the cell starts; whether it goes on; each variable's start; each variable's next value.

@@ -55,7 +55,8 @@ HiddenChange::HiddenChange(Workshop& workshop, sweep::GridExecutor& executor)
     const Value weakest = least(courses.at_start(damping), courses.at_end(damping));
     const Value lasting = (to - from) / (1 + (to - from) * only_if(exceeds(weakest, 0), weakest));
     const Value value = zero.with(workshop.graph.input(sweep::Source::current, field));
-    const Value size = most(call(Function::abs, value), call(Function::abs, courses.at_start(value)));
+    const Value size =
+        most(call(Function::abs, value), call(Function::abs, courses.at_start(value)));
     const Value tolerance =
         workshop.parameter(first_path_atol + field) + workshop.parameter(path_rtol) * size;
     amounts_.formulas.push_back(courses.of(rates[field]).rough * lasting / tolerance);
@@ -74,7 +75,8 @@ std::vector<double> HiddenChange::over(const integrate::StepPath& path, double s
 }
 
 /// Values that are not finite come from a branch that is not taken, or else show in the step.
-std::vector<double> HiddenChange::maxima(Scan& scan, const integrate::StepPath& path, double share) {
+std::vector<double> HiddenChange::maxima(Scan& scan, const integrate::StepPath& path,
+                                         double share) {
   const Stage<double> stage{.time = path.from + (path.to - path.from) / 2};
   if (scan.formulas.size() == 1 && scan.formulas[0].node().uniform()) {
     const double value = uniform_value(scan.formulas[0], workshop_.equations.tables,
@@ -85,8 +87,9 @@ std::vector<double> HiddenChange::maxima(Scan& scan, const integrate::StepPath& 
                           point_of(path, share / 2)};
   if (!scan.kernel) scan.kernel = workshop_.build_scan(scan.formulas, states.size());
   if (scan.work < work_worth_compiling) {
-    scan.work += double(scan.kernel->instructions() * executor_.size() /
-                        workshop_.equations.fields.size()) / workshop_.domain.world->size();
+    scan.work +=
+        double(scan.kernel->instructions() * executor_.size() / workshop_.equations.fields.size()) /
+        workshop_.domain.world->size();
     if (scan.work >= work_worth_compiling) workshop_.compile_scan(*scan.kernel);
   }
   const sweep::Plan& plan = scan.kernel->plan;

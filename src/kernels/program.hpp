@@ -22,10 +22,10 @@ enum class Code : std::uint8_t {
   table,              ///< number `index`
   table_slope,
   table_survey,  ///< the model::TableSurvey `dx`, from a to b
-  variable,  ///< starts as its operand
-  repeat,    ///< whether a cell is going; starts as its operand. Skips past `index` if none is.
-  advance,   ///< a = b in the cells where c is going
-  go_on,     ///< a, which is going, stays so where b holds; back to after a if any cell does
+  variable,      ///< starts as its operand
+  repeat,        ///< whether a cell is going; starts as its operand. Skips past `index` if none is.
+  advance,       ///< a = b in the cells where c is going
+  go_on,         ///< a, which is going, stays so where b holds; back to after a if any cell does
 };
 
 /// Operands are the positions of earlier instructions.

@@ -65,7 +65,8 @@ void StepJudge::begin_step(double from, double to) {
 
 Outcome<double> StepJudge::run(const Work<double>& work) {
   Outcome<double> outcome = ModelExecutor::run(work);
-  if (work.error && tolerances_.started()) outcome.error = tolerances_.judge(outcome.error, peaks());
+  if (work.error && tolerances_.started())
+    outcome.error = tolerances_.judge(outcome.error, peaks());
   return outcome;
 }
 

@@ -52,13 +52,14 @@ class Workshop {
   Discretisation discretisation;
   Discretisation analytic_discretisation;
   FixedArrays fixed_arrays;
-  std::optional<double> step_middle;  ///< where the switches of stage kernels take their branch
+  std::optional<double> step_middle;    ///< where the switches of stage kernels take their branch
   std::vector<double> scan_parameters;  ///< those after a stage's
   std::vector<std::string> warnings;
   std::function<bool()> cancelled;
 
  private:
-  std::unique_ptr<BuiltKernel> build(const std::vector<Value>& outputs, bool stages, std::size_t states = 1);
+  std::unique_ptr<BuiltKernel> build(const std::vector<Value>& outputs, bool stages,
+                                     std::size_t states = 1);
   void compile(BuiltKernel& built);
   /// Collective. All ranks give up the compiler if the task fails on one.
   void try_compiler(const std::function<void()>& task);

@@ -81,8 +81,14 @@ Course<N> parabola(N start, N control, N end) {
   const N low = least(start, end);
   const N high = most(start, end);
   // The hull of the Bezier points of its two halves.
-  return {start, end, control, least(low, 0.5 * (low + control)), most(high, 0.5 * (high + control)),
-          start.number(0), true, true};
+  return {start,
+          end,
+          control,
+          least(low, 0.5 * (low + control)),
+          most(high, 0.5 * (high + control)),
+          start.number(0),
+          true,
+          true};
 }
 
 template <class N>
@@ -174,7 +180,8 @@ N nears_a_pole(const Course<N>& a) {
 template <class N>
 Passage<N> reciprocal(const Course<N>& a) {
   if (!a.varies) return {level(1 / a.start), a.start.number(0)};
-  Passage<N> result = monotonic(a, [](N x) { return 1 / x; }, nears_a_pole(a));
+  Passage<N> result = monotonic(
+      a, [](N x) { return 1 / x; }, nears_a_pole(a));
   result.course = unbounded_if(1 - exceeds(nearest(a), 0), result.course);
   return result;
 }
@@ -212,8 +219,7 @@ Passage<N> power(const Course<N>& a, const Course<N>& b) {
     }
   }
   const N growth = below(50 * most(low, zero), high);
-  const N narrow = b.varies ? growth
-                            : most(steep * growth, below(b.start, zero) * nears_a_pole(a));
+  const N narrow = b.varies ? growth : most(steep * growth, below(b.start, zero) * nears_a_pole(a));
   Passage<N> result = mapped(a, low, high, narrow);
   result.course.rough = most(result.course.rough, mapped(b, low, high, zero).course.rough);
   result.course = unbounded_if(below(b.low, zero) * straddles_zero(a), result.course);
@@ -310,7 +316,8 @@ Passage<N> of_one(Function function, const Course<N>& a) {
     case tan: {
       Course<N> cosine = wave(cos, a, 0).course;
       cosine.start = call(cos, a.start);
-      Passage<N> result = monotonic(a, [](N x) { return call(tan, x); }, nears_a_pole(cosine));
+      Passage<N> result = monotonic(
+          a, [](N x) { return call(tan, x); }, nears_a_pole(cosine));
       result.course = unbounded_if(straddles_zero(cosine), result.course);
       return result;
     }
@@ -352,8 +359,8 @@ Passage<N> of_two(Function function, const Course<N>& a, const Course<N>& b) {
       const Course<N> apart = difference(a, b);
       // Only an operand that can be the result passes its roughness on.
       const Course<N> lead = function == max ? apart : opposite(apart);
-      const N inherited = most(only_if(exceeds(lead.high, 0), a.rough),
-                               only_if(below(lead.low, zero), b.rough));
+      const N inherited =
+          most(only_if(exceeds(lead.high, 0), a.rough), only_if(below(lead.low, zero), b.rough));
       return bent(call(function, a.low, b.low), call(function, a.high, b.high), inherited, apart);
     }
     case mod: {

@@ -244,7 +244,8 @@ bool is_smooth(const Model& model) {
     const Expression& last = e->operands.back();
     const bool whole = last->kind == Kind::number && last->number == std::floor(last->number);
     smooth &= !is(e, Function::sqrt) && !is(e, Function::log) && !is(e, Function::log10) &&
-              !is(e, Function::asin) && !is(e, Function::acos) && (whole || !is(e, Function::power));
+              !is(e, Function::asin) && !is(e, Function::acos) &&
+              (whole || !is(e, Function::power));
   };
   visit(evolution_expressions(model.equations), check, &model.equations);
   return smooth;

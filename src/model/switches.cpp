@@ -288,7 +288,8 @@ bool depends_on_time_alone(const Expression& e) {
 }
 
 bool jumps(const Expression& e) {
-  return is_comparison(e) || is(e, Function::floor) || is(e, Function::sign) || is(e, Function::mod);
+  return is_comparison(e) || is(e, Function::floor) || is(e, Function::sign) ||
+         is(e, Function::mod);
 }
 
 bool is_switch(const Expression& e) { return depends_on_time_alone(e) && jumps(e); }

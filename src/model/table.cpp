@@ -94,7 +94,8 @@ double Table::hidden(double from, double to) const {
   };
   const double quarter = (to - from) / 4;
   const double whole = mean_around(from + 2 * quarter, 2 * quarter);
-  const double halves = (mean_around(from + quarter, quarter) + mean_around(to - quarter, quarter)) / 2;
+  const double halves =
+      (mean_around(from + quarter, quarter) + mean_around(to - quarter, quarter)) / 2;
   const double mean = exact.area / (to - from);
   // Spikes of both signs may cancel in the mean.
   const double unseen = (exact.highest - exact.lowest) - 1.5 * (sampled.highest - sampled.lowest);

@@ -10,7 +10,8 @@
 
 namespace frkc::detail::model {
 
-/// An expression of time, and perhaps of unknowns such as reductions, ready to be evaluated many times.
+/// An expression of time, and perhaps of unknowns such as reductions, ready to be evaluated many
+/// times.
 class TimeFunction {
  public:
   /// slope * t + intercept

@@ -19,7 +19,8 @@ std::string field_and_cell(const model::Model& model, const Finding& finding) {
 }
 
 std::string quoted_term(const model::Model& model, const model::Expression& term) {
-  const std::string text = model::Printer(model.equations, model::Printer::Style::brief).print(term);
+  const std::string text =
+      model::Printer(model.equations, model::Printer::Style::brief).print(term);
   return term->position.line > 0 ? fmt::format("'{}' (line {})", text, term->position.line)
                                  : fmt::format("'{}'", text);
 }
@@ -58,11 +59,13 @@ std::string why_not_finite(const model::Model& model, const Finding& finding) {
 
 std::string why_it_stalls(const model::Model& model, Status status, const Finding& finding,
                           double time) {
-  const std::string state = fmt::format("it changes fastest, with a value of {:.6g} and a rate of {:.3g}.",
-                                        finding.value, finding.rate);
+  const std::string state =
+      fmt::format("it changes fastest, with a value of {:.6g} and a rate of {:.3g}.", finding.value,
+                  finding.rate);
   if (status != Status::step_too_small && status != Status::not_finite) return state;
   const double length = model.time.end - model.time.start;
-  if (std::abs(time) > 1000 * length && std::abs(finding.rate) * length < 1e9 * (1 + std::abs(finding.value))) {
+  if (std::abs(time) > 1000 * length &&
+      std::abs(finding.rate) * length < 1e9 * (1 + std::abs(finding.value))) {
     return state + " The time is too large to resolve that: count it from a nearer origin.";
   }
   return state + " Its rate probably has a pole there, as where a divisor passes zero.";
@@ -76,27 +79,34 @@ std::string explain_failure(const model::Model& model, Solver& solver, Status st
   const std::string message = solver.integrator().result().message;
   const std::size_t first_sentence = message.find(". ") + 1;
   // The integrator's own remedy is a guess only where it could not see the model.
-  const bool guessed =
-      !model.solver.steps && (status == Status::step_too_small || status == Status::not_finite) &&
-      message.find("max_step") == std::string::npos;
+  const bool guessed = !model.solver.steps &&
+                       (status == Status::step_too_small || status == Status::not_finite) &&
+                       message.find("max_step") == std::string::npos;
   kernels::Examiner examiner = solver.engine().examiner();
   const StepInfo<double>& last = solver.integrator().last_step();
   const double reach = last.to > last.from ? 1000 * (last.to - last.from) : model.time.end - time;
   const std::optional<Finding> invalid =
       status == Status::not_finite ? examiner.not_finite(time, reach) : std::nullopt;
-  const Finding finding = invalid ? *invalid : examiner.fastest(time);
+  const std::optional<int> swamped = solver.swamped_field(sizes);
+  const Finding finding = invalid ? *invalid : examiner.fastest(time, swamped);
   const double size = std::abs(finding.value);
   const bool blows_up = size > 1e100 || (size > 1e3 * sizes[finding.field] && size > 1e3);
 
   std::string cause;
-  if (const std::optional<int> field = solver.swamped_field(sizes)) {
-    cause = fmt::format("it has gone astray, to {:.3g}. The likeliest cause is that {}.",
-                        finding.value, swamping(model, *field, sizes[*field]));
+  if (swamped) {
+    // A NaN has a cause of its own, which a smaller atol may or may not remove.
+    const bool named = invalid && !blows_up;
+    cause = fmt::format("{} {} that {}.",
+                        named ? why_not_finite(model, finding)
+                              : fmt::format("it has gone astray, to {:.3g}.", finding.value),
+                        named ? "Note also" : "The likeliest cause is",
+                        swamping(model, *swamped, sizes[*swamped]));
   } else if (blows_up) {
     cause = fmt::format("it has reached {:.3g}.", finding.value);
     if (guessed) {
-      cause += " The solution blows up, or the problem is ill-posed: check the signs of the "
-               "reactions and of the diffusion.";
+      cause +=
+          " The solution blows up, or the problem is ill-posed: check the signs of the "
+          "reactions and of the diffusion.";
     }
   } else {
     cause = invalid ? why_not_finite(model, finding)
@@ -111,7 +121,8 @@ std::vector<std::string> doubts_about_result(const model::Model& model, Solver& 
   std::vector<std::string> doubts;
   const std::vector<double> sizes = solver.sizes();
   for (int field = 0; field < std::ssize(sizes); ++field) {
-    if (solver.is_swamped(field, sizes[field])) doubts.push_back(swamping(model, field, sizes[field]));
+    if (solver.is_swamped(field, sizes[field]))
+      doubts.push_back(swamping(model, field, sizes[field]));
     if (solver.engine().missed_of(field) > 0.25 * sizes[field]) {
       doubts.push_back(fmt::format(
           "the fixed steps are too long for a pulse, a jump or a narrow feature in the equation of "

@@ -17,7 +17,8 @@ namespace frkc::detail::run {
                                           const std::vector<double>& sizes);
 
 /// Warnings for a run that has succeeded: of a swamped field, or of what fixed steps passed over.
-[[nodiscard]] std::vector<std::string> doubts_about_result(const model::Model& model, Solver& solver);
+[[nodiscard]] std::vector<std::string> doubts_about_result(const model::Model& model,
+                                                           Solver& solver);
 
 /// Notices a rate that switches back and forth without end, which no step can pass.
 class ChatterWatch {

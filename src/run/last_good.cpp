@@ -24,7 +24,8 @@ void LastGood::note_step() {
   }
   if (time_) return;
   if (length < collapse * usual_step_) {
-    integrate::assign(solver_.engine().executor(), last_good_slot, Combination<double>(previous_slot));
+    integrate::assign(solver_.engine().executor(), last_good_slot,
+                      Combination<double>(previous_slot));
     time_ = step.from;
     return;
   }

@@ -61,8 +61,8 @@ bool can_be_true(const NumberCourse& course) { return !course.low.is(0) || !cour
 bool glides(const model::Expression& e) {
   bool rests = !holds(e, model::reduction_kinds | kinds(model::Kind::time));
   model::visit({e}, [&](const model::Expression& part) {
-    rests |= model::jumps(part) || is(part, model::Function::min) || is(part, model::Function::max) ||
-             part->kind == model::Kind::table;
+    rests |= model::jumps(part) || is(part, model::Function::min) ||
+             is(part, model::Function::max) || part->kind == model::Kind::table;
   });
   return !rests;
 }
@@ -117,17 +117,20 @@ bool Until::may_hold(const Sample& from, const Sample& to,
 /// From the ends of the last two steps alone.
 bool Until::is_far_off(const Sample& start) {
   if (!earlier_ || latest_->holds) return false;
-  const double stretch = std::max(1.0, (latest_->time - start.time) / (start.time - earlier_->time));
+  const double stretch =
+      std::max(1.0, (latest_->time - start.time) / (start.time - earlier_->time));
   std::vector<NumberCourse> reductions;
   for (std::size_t i = 0; i < reductions_.size(); ++i) {
     const auto [low, high] = std::minmax(start.reductions[i], latest_->reductions[i]);
-    const double room = high - low + stretch * std::abs(start.reductions[i] - earlier_->reductions[i]);
+    const double room =
+        high - low + stretch * std::abs(start.reductions[i] - earlier_->reductions[i]);
     reductions.push_back(anywhere_between(low - 2 * room, high + 2 * room));
   }
   return !may_hold(start, *latest_, reductions);
 }
 
-std::optional<double> Until::first_between(const Sample& from, const Sample& to, int least_halvings) {
+std::optional<double> Until::first_between(const Sample& from, const Sample& to,
+                                           int least_halvings) {
   const double length = to.time - from.time;
   const StepInfo<double>& step = integrator_->last_step();
   const double resolution =
@@ -139,7 +142,8 @@ std::optional<double> Until::first_between(const Sample& from, const Sample& to,
   if (least_halvings == 0 && !middle.holds && !to.holds) {
     std::vector<NumberCourse> reductions;
     for (std::size_t i = 0; i < reductions_.size(); ++i) {
-      reductions.push_back(course_through(from.reductions[i], middle.reductions[i], to.reductions[i]));
+      reductions.push_back(
+          course_through(from.reductions[i], middle.reductions[i], to.reductions[i]));
     }
     if (!may_hold(from, to, reductions)) return std::nullopt;
   }
@@ -185,15 +189,19 @@ std::vector<std::string> Until::doubts(double time) {
          "it can never hold; choose a point inside");
   }
   model::visit({model_.time.until}, [&](const model::Expression& e) {
-    if (!is(e, model::Function::equal) || holds(e, model::local_kinds) != holds(e, model::reduction_kinds)) return;
+    if (!is(e, model::Function::equal) ||
+        holds(e, model::local_kinds) != holds(e, model::reduction_kinds))
+      return;
     if (!glides(e->operands[0]) && !glides(e->operands[1])) return;
-    warn(e, "a value that changes smoothly is hardly ever exactly equal to another, so 'until' may "
-            "never hold; compare with >= or <=");
+    warn(e,
+         "a value that changes smoothly is hardly ever exactly equal to another, so 'until' may "
+         "never hold; compare with >= or <=");
   });
   if (!can_be_true(possible_course(model_.time.until, model_))) {
     warn(model_.time.until,
          fmt::format("'until' can never hold from t = {:g} to {:g}, whatever the fields do; change "
-                     "it, or remove it", model_.time.start, model_.time.end));
+                     "it, or remove it",
+                     model_.time.start, model_.time.end));
   }
   doubted_ = !found.empty();
   return found;
@@ -203,8 +211,8 @@ std::vector<std::string> Until::last_doubts() const {
   for (std::size_t i = 0; latest_ && !doubted_ && i < reductions_.size(); ++i) {
     if (!std::isnan(latest_->reductions[i])) continue;
     return {model::located(model_.source, reductions_[i]->position,
-                              "this part of 'until' is NaN, so a comparison with it can never "
-                              "hold; look for a root or logarithm of a negative number, or 0/0")};
+                           "this part of 'until' is NaN, so a comparison with it can never "
+                           "hold; look for a root or logarithm of a negative number, or 0/0")};
   }
   return {};
 }
