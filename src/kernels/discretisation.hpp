@@ -98,6 +98,8 @@ class Discretisation {
   /// A flux that is being solved for is `provisional`: it must not ask for other faces.
   Value wall_flux(const model::Node& flux, const Side& side, const Offset& along, Place& place,
                   bool provisional);
+  Value wall_conductivity(const model::Node& flux, const Side& side, const Offset& along,
+                          Place& place);
   Value between_cells(Value high_face, int axis, int sign);
   Value face_mean(Value cell, int axis);
   Value tensor_entry(const model::Node& flux, int row, int column, int field);

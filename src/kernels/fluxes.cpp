@@ -1,6 +1,7 @@
 // The terms inside div, on faces between two cells and on walls.
 #include "kernels/discretisation.hpp"
 #include "kernels/rewrite.hpp"
+#include "model/tree.hpp"
 
 namespace frkc::detail::kernels {
 namespace {
@@ -95,20 +96,45 @@ Value Discretisation::open_flux(const model::Node& flux, int axis, int sign, int
   return mean * gradient + 0.5 * (cross + shifted(cross, axis, sign));
 }
 
+/// The flux through a wall crosses half a cell, over which the fields that drive it may change its
+/// coefficient by orders of magnitude. The face's alone would close a wall where it vanishes.
+Value Discretisation::wall_conductivity(const model::Node& flux, const Side& side,
+                                        const Offset& along, Place& place) {
+  const auto conductivity = [&](Place& where) {
+    const Value k = evaluate(coefficient(flux, side.axis, grid_.dimensions), where);
+    return flux.kind == model::Kind::harmonic_flux ? evaluate(flux.operands[2], where) * k : k;
+  };
+  std::set<int> driving;
+  const model::Visitor note = [&](const Expression& e) {
+    const std::optional<int> atom = atom_of(*e);
+    if (!atom || !holds(e, model::Kind::field) || !driving.insert(*atom).second) return;
+    if (e->kind == model::Kind::array) model::visit({equations_.arrays[e->index].value}, note);
+  };
+  model::visit({flux.operands[0]}, note);
+  Place inward{[&](const Expression& leaf) {
+    const int atom = atom_of(*leaf).value_or(-1);
+    return driving.contains(atom) ? beside(atoms_[atom], along) : evaluate(leaf, place);
+  }};
+  const Value at_face = conductivity(place);
+  const Value at_cell = conductivity(inward);
+  return at_face.id == at_cell.id ? at_face : 0.5 * (at_face + at_cell);
+}
+
 Value Discretisation::wall_flux(const model::Node& flux, const Side& side, const Offset& along,
                                 Place& place, bool provisional) {
   const Expression& operand = flux.operands[0];
   const Value cell = beside(operand, along);
   const Value on_wall = evaluate(operand, place);
-  const Value factor = evaluate(coefficient(flux, side.axis, grid_.dimensions), place);
-  if (flux.kind == model::Kind::central_flux) return factor * on_wall;
-  if (flux.kind == model::Kind::upwind_flux) {
-    return side.sign > 0 ? upwind(flux, factor, cell, on_wall)
-                         : upwind(flux, factor, on_wall, cell);
+  if (flux.kind == model::Kind::central_flux || flux.kind == model::Kind::upwind_flux) {
+    const Value velocity = evaluate(coefficient(flux, side.axis, grid_.dimensions), place);
+    if (flux.kind == model::Kind::central_flux) return velocity * on_wall;
+    return side.sign > 0 ? upwind(flux, velocity, cell, on_wall)
+                         : upwind(flux, velocity, on_wall, cell);
   }
   const bool level = on_wall.id == cell.id;
-  Value sum = level ? number(0) : factor * (2 * side.sign / spacing(side.axis) * (on_wall - cell));
-  if (flux.kind == model::Kind::harmonic_flux) return evaluate(flux.operands[2], place) * sum;
+  Value sum = level ? number(0)
+                    : wall_conductivity(flux, side, along, place) *
+                          (2 * side.sign / spacing(side.axis) * (on_wall - cell));
   for (int other = 0; flux.kind == model::Kind::tensor_flux && other < grid_.dimensions; ++other) {
     if (other == side.axis) continue;
     const Value gradient = provisional ? central_difference(operand, other, true)

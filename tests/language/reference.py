@@ -14,8 +14,8 @@ AXES = "xyz"
 
 
 class Formula:
-    def __init__(self, text, value):
-        self.text, self.value = text, value
+    def __init__(self, text, value, fields=frozenset()):
+        self.text, self.value, self.fields = text, value, fields
 
 
 def formula(thing):
@@ -27,6 +27,7 @@ def call(pattern, function, *arguments):
     return Formula(
         pattern.format(*(part.text for part in parts)),
         lambda place: 1.0 * function(*(part.value(place) for part in parts)),
+        frozenset().union(*(part.fields for part in parts)),
     )
 
 
@@ -57,7 +58,7 @@ class Atom(Formula):
     """A field, or an array with the given `content`. `walls` is keyed by (axis, sign) or "mask"."""
 
     def __init__(self, text, content=None):
-        super().__init__(text, lambda place: place.atom(self))
+        super().__init__(text, lambda place: place.atom(self), {self})
         self.content, self.walls, self.fluxes = content, {}, []
 
     def wall(self, side):
@@ -168,6 +169,14 @@ class Face:
         self.values[atom] = value - residual / slope
 
 
+class Inward:
+    """A face, but with some fields at their cells."""
+
+    def __init__(self, face, fields):
+        self.time, self.coordinates = face.time, face.coordinates
+        self.atom = lambda atom: (face.cells if atom in fields else face).atom(atom)
+
+
 def central(cells, e, axis):
     difference = cells.neighbour(e, axis, 1) - cells.neighbour(e, axis, -1)
     return difference / (2 * cells.grid.spacings[axis])
@@ -222,7 +231,8 @@ class Diffusion:
 
     def on_wall(self, face):
         rise = self.e.value(face) - self.e.value(face.cells)
-        return self.k.value(face) * face.sign * rise / face.half
+        k = (self.k.value(face) + self.k.value(Inward(face, self.e.fields))) / 2
+        return k * face.sign * rise / face.half
 
 
 class Tensor:
