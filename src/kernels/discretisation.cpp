@@ -133,7 +133,8 @@ Value Discretisation::cell_leaf(const Expression& expression, int field) {
       return (value(graph_.input(sweep::Source::current, node.index)) -
               value(graph_.input(sweep::Source::anchor, node.index))) *
              (1 / value(graph_.leaf(Op::parameter, stage_length)));
-    default: return apply_operator(node, field);
+    case Kind::mask_face: return mask_face(node);
+    default: return apply_operator(node, node.walls_of >= 0 ? node.walls_of : field);
   }
 }
 

@@ -73,6 +73,7 @@ class Discretisation {
                          Place& place);
   [[nodiscard]] bool closed(int field, const Expression& operand, const Side& side) const;
   Value is_wall(const Side& side);
+  Value mask_face(const model::Node& node);
   /// `open`, or at_wall(side) where the face is a wall.
   Value unless_wall(int axis, int sign, Value open,
                     const std::function<Value(const Side&)>& at_wall);
@@ -87,6 +88,7 @@ class Discretisation {
   // operators.cpp
   Value apply_operator(const model::Node& node, int field);
   Value central_difference(const Expression& operand, int axis, bool mirrored = false);
+  Value laplacian_ghost(const Expression& operand, int field, const Side& side);
   Value laplacian(const Expression& operand, int field);
   Value divergence(const model::Node& node, int field);
   /// The net outflow per volume along one axis, from the fluxes towards higher coordinates.

@@ -52,12 +52,24 @@ Value Discretisation::central_difference(const Expression& operand, int axis, bo
   return 0.5 / spacing(axis) * (neighbour(1) - neighbour(-1));
 }
 
+Value Discretisation::laplacian_ghost(const Expression& operand, int field, const Side& side) {
+  const Value cell = beside(operand, {});
+  if (closed(field, operand, side)) return cell;
+  if (field == no_field || wall(field, side).type != model::Wall::Type::flux) {
+    return ghost(operand, side, {});
+  }
+  // It stands in a helper, and the field's own rate has it as div(D*grad(operand)).
+  const Value factor = in_cell(equations_.fields[field].flux_divergence->operands[0]->operands[1]);
+  const Value gradient =
+      select(equal(factor, number(0)), number(0), stated_flux(field, side) / factor);
+  return cell + side.sign * spacing(side.axis) * gradient;
+}
+
 Value Discretisation::laplacian(const Expression& operand, int field) {
   const Value cell = beside(operand, {});
   const auto neighbour = [&](int axis, int sign) {
-    return unless_wall(axis, sign, shifted(cell, axis, sign), [&](const Side& side) {
-      return closed(field, operand, side) ? cell : ghost(operand, side, {});
-    });
+    return unless_wall(axis, sign, shifted(cell, axis, sign),
+                       [&](const Side& side) { return laplacian_ghost(operand, field, side); });
   };
   const auto pair = [&](int axis) { return neighbour(axis, -1) + neighbour(axis, 1); };
   Value sum = number(0);

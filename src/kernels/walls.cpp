@@ -111,6 +111,30 @@ Value Discretisation::is_wall(const Side& side) {
               side.axis == 0 ? sweep::Walls::along_x : sweep::Walls::any);
 }
 
+Value Discretisation::mask_face(const model::Node& node) {
+  if (!inside_) return number(0);
+  const auto is_face = [&](int axis, int sign) {
+    return unless_wall(axis, sign, number(0),
+                       [&](const Side& side) { return number(side.mask ? 1 : 0); });
+  };
+  const int axis = node.index;
+  const int sign = node.number < 0 ? -1 : 1;
+  if (static_cast<model::MaskFaces>(node.key) == model::MaskFaces::all) return is_face(axis, sign);
+  Value joins_corners = number(0);
+  for (int other = 0; other < grid_.dimensions; ++other) {
+    if (other == axis) continue;
+    for (const int towards : {-1, 1}) {
+      Offset diagonal = step(axis, sign);
+      diagonal[other] = -towards;
+      const Value inner_corner =
+          unless_wall(other, -towards, inside_->with(graph_.at(inside_->id, diagonal)),
+                      [&](const Side& /*side*/) { return number(0); });
+      joins_corners = joins_corners + is_face(other, towards) * inner_corner;
+    }
+  }
+  return is_face(axis, sign) * less(number(0), joins_corners);
+}
+
 Value Discretisation::unless_wall(int axis, int sign, Value open,
                                   const std::function<Value(const Side&)>& at_wall) {
   for (const bool mask : {true, false}) {

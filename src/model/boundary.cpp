@@ -47,6 +47,7 @@ Wall read_wall(Resolver& resolver, const Entry& table, WallOwner owner) {
             .data = wall_expression(resolver, draft.require(table, "equals", "0")),
             .robin = wall.data};
   }
+  wall.position = condition.key_position;
   if (is_number(wall.data, 0)) wall.data = nullptr;
   if (condition.key == "flux") {
     if (owner == WallOwner::helper) {
@@ -89,6 +90,12 @@ bool is_symmetry(const Wall& wall) {
 
 }  // namespace
 
+bool has_wall(const Grid& grid, int axis, int side) {
+  const bool centre =
+      axis == 0 && side == 0 && grid.geometry != Geometry::cartesian && grid.axes[0].from == 0;
+  return !grid.axes[axis].periodic && !centre;
+}
+
 StatedBoundary read_boundary(Resolver& resolver, const Entry* table, WallOwner owner) {
   const Draft& draft = resolver.draft();
   const Grid& grid = draft.grid();
@@ -112,9 +119,7 @@ StatedBoundary read_boundary(Resolver& resolver, const Entry* table, WallOwner o
   for (int axis = 0; axis < grid.dimensions; ++axis) {
     for (int side = 0; side < 2 && !grid.axes[axis].periodic; ++side) {
       const std::string key = keys::side(axis, side);
-      const bool centre =
-          key == "x_low" && grid.geometry != Geometry::cartesian && grid.axes[0].from == 0;
-      if (!centre) {
+      if (has_wall(grid, axis, side)) {
         stated.unstated[axis][side] =
             !take(stated.boundary.sides[axis][side], {key, keys::axes[axis], "all"});
       } else if (walls.contains(key) && !is_symmetry(walls[key])) {

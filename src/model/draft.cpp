@@ -54,6 +54,15 @@ void Draft::warn(Position where, std::string_view cause) {
   }
 }
 
+void Draft::doubt(Doubt doubt) {
+  const auto known = [](const Doubt::Test& test) { return test.condition->kind == Kind::number; };
+  if (!std::ranges::all_of(doubt.tests, known)) {
+    model.doubts.push_back(std::move(doubt));
+  } else if (const std::string cause = confirmed_cause(doubt, {}); !cause.empty()) {
+    warn(doubt.position, cause);
+  }
+}
+
 const std::vector<Entry>& Draft::members(const Entry* table) const {
   static const std::vector<Entry> none;
   if (table == nullptr) return none;

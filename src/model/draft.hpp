@@ -26,6 +26,8 @@ class Draft {
 
   [[noreturn]] void fail(Position where, std::string cause, std::string nearest = {}) const;
   void warn(Position where, std::string_view cause);
+  /// Warns now if its tests are numbers, and else leaves it to the run.
+  void doubt(Doubt doubt);
 
   /// The members of a table; none if `table` is null.
   [[nodiscard]] const std::vector<Entry>& members(const Entry* table) const;

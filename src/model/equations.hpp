@@ -37,6 +37,7 @@ struct Wall {
   Type type = Type::derivative;
   Expression data;   ///< g; null stands for zero
   Expression robin;  ///< a
+  Position position;
 };
 
 struct Boundary {

@@ -26,6 +26,7 @@ enum class Kind : std::uint8_t {
   uniform,     ///< random(), from the stream `key`
   normal,      ///< normal(), from the stream `key`
   field_rate,  ///< rate(fields[index]) in `until`, never inside an operator or at()
+  mask_face,   ///< 1 if the face on side `number` along axis `index` is of the MaskFaces `key`
 
   function,  ///< `function` of the operands
   table,     ///< Model::tables[index] at operands[0]
@@ -53,6 +54,11 @@ enum class Kind : std::uint8_t {
   at,  ///< operands[0], which holds no operator, at the numbers operands[1...]
 };
 
+enum class MaskFaces : std::uint8_t {
+  all,    ///< between a cell inside the mask and one outside
+  steps,  ///< those that alone join an outer corner to an inner one, as along any slanted edge
+};
+
 struct Node;
 using Expression = std::shared_ptr<const Node>;
 
@@ -64,9 +70,12 @@ struct Node {
   std::uint64_t key = 0;
   std::vector<Expression> operands;
   Position position;
+  /// The field whose walls a divergence or a Laplacian meets wherever it stands; else -1.
+  int walls_of = -1;
   // Summaries that the functions of tree.hpp keep.
   std::uint32_t contents = 0;
   int depth = 1;
+  bool quotient = false;  ///< it is a product with a divisor, even if that has become one number
 };
 
 }  // namespace frkc::detail::model

@@ -69,25 +69,27 @@ void load_tables(Draft& draft, const Entry* section, const TableReader& reader) 
 
 void read_fields(Resolver& resolver, const Entry& section) {
   Draft& draft = resolver.draft();
-  int index = 0;
+  std::vector<StatedBoundary> walls;
   for (const Entry& entry : section.items) {
     if (!entry.is_table()) {
       draft.fail(entry.key_position,
                  "each field has a section of its own, such as [fields.u], with "
                  "a rate and an initial state");
     }
-    Field& field = draft.model.equations.fields[index];
+    Field& field = draft.model.equations.fields[walls.size()];
     draft.allow_keys(entry, {"rate", "initial", "boundary"});
     field.rate = resolver.scalar(draft.require(entry, "rate", "\"laplace(" + field.name + ")\""));
     draft.forbid(field.rate, special_kinds, "a rate");
     field.initial = resolver.initial(entry);
     draft.forbid(field.initial, special_kinds & ~random_kinds, "an initial state");
-    const StatedBoundary walls = read_boundary(resolver, entry.find("boundary"), WallOwner::field);
-    field.boundary = walls.boundary;
-    finish_rate(draft, field, walls);
-    review_rate(draft, index++, walls);
+    walls.push_back(read_boundary(resolver, entry.find("boundary"), WallOwner::field));
+    field.boundary = walls.back().boundary;
   }
+  HelperTerms helpers(draft, walls);
+  finish_rates(draft, walls, helpers);
   substitute_initial_states(draft);
+  helpers.tie_arrays();
+  review_walls(draft, walls, helpers);
 }
 
 void read_model(Draft& draft, const Entry& root, const LoadOptions& options) {
@@ -116,6 +118,7 @@ void read_model(Draft& draft, const Entry& root, const LoadOptions& options) {
   read_time(resolver, required_section(draft, root, "time", "[time], with an end"));
   if (const Entry* output = root.find("output")) read_output(resolver, *output);
   resolver.finish();
+  review_diffusion(draft);
 }
 
 }  // namespace

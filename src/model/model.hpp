@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "model/doubt.hpp"
 #include "model/equations.hpp"
 #include "model/error.hpp"
 
@@ -65,6 +66,7 @@ struct Model {
   Output output;
   std::vector<Probe> probes;
   std::vector<std::string> warnings;  ///< each starts with its place
+  std::vector<Doubt> doubts;
 };
 
 /// Reads two columns of a file: those named, else the only two. It throws std::runtime_error.

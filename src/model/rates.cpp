@@ -2,83 +2,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
-#include <utility>
 
+#include "model/helper_terms.hpp"
 #include "model/sections.hpp"
+#include "model/terms.hpp"
 
 namespace frkc::detail::model {
 namespace {
-
-constexpr Kinds conservative_kinds = kinds(Kind::divergence, Kind::laplace);
-
-bool is_product(const Expression& e) {
-  return is(e, Function::multiply) || is(e, Function::divide) || is(e, Function::negate);
-}
-
-/// Outside any operator, a helper with an operator and no boundary is its expression. Written
-/// out, its divergences meet the field's walls like the rate's own.
-class HelperInliner {
- public:
-  explicit HelperInliner(Draft& draft) : draft_(draft) {}
-
-  Expression operator()(const Expression& e) {
-    if (!holds(e, Kind::array) || is(e, operator_kinds)) return e;
-    if (const auto found = done_.find(e); found != done_.end()) return found->second;
-    if (e->kind != Kind::array) return done_[e] = map_operands(e, std::ref(*this));
-    const bool plain = draft_.default_ghosts.contains(e->index) && holds(e, Kind::field);
-    return done_[e] = plain ? (*this)(draft_.model.equations.arrays[e->index].value) : e;
-  }
-
- private:
-  Draft& draft_;
-  std::unordered_map<Expression, Expression> done_;
-};
-
-/// Rewrites each divergence and Laplacian, knowing the sign with which it enters the rate. A
-/// factor that varies counts as positive, apart from the signs written in it.
-class SignedRewriter {
- public:
-  using Change = std::function<Expression(const Expression&, int sign)>;
-  explicit SignedRewriter(Change change) : change_(std::move(change)) {}
-
-  Expression rewrite(const Expression& e, int sign) {
-    if (!holds(e, conservative_kinds)) return e;
-    if (const auto found = done_.find({e, sign}); found != done_.end()) return found->second;
-    if (is(e, conservative_kinds)) return done_[{e, sign}] = change_(e, sign);
-    int index = 0;
-    return done_[{e, sign}] = map_operands(e, [&](const Expression& operand) {
-             return rewrite(operand, sign * sign_on_operand(e, index++));
-           });
-  }
-
- private:
-  int sign_on_operand(const Expression& e, int index) {
-    if (is(e, Function::negate) || (is(e, Function::subtract) && index == 1)) return -1;
-    return is_product(e) ? written_sign(e->operands[1 - index]) : 1;
-  }
-
-  int written_sign(const Expression& e) {
-    if (e->kind == Kind::number) return e->number < 0 ? -1 : 1;
-    if (!is_product(e)) return 1;
-    if (const auto found = signs_.find(e); found != signs_.end()) return found->second;
-    return signs_[e] = sign_on_operand(e, 0) * written_sign(e->operands[0]);
-  }
-
-  Change change_;
-  std::map<std::pair<Expression, int>, Expression> done_;
-  std::unordered_map<Expression, int> signs_;
-};
-
-/// In u' = div(v u), u moves along -v.
-Expression oriented(const Expression& divergence, int sign) {
-  return map_operands(divergence, [&](const Expression& flux) {
-    if (flux->kind != Kind::upwind_flux) return flux;
-    Node node = *flux;
-    node.number = -sign;
-    return make(std::move(node));
-  });
-}
 
 Expression as_divergence(const Expression& laplacian, const Expression& coefficient) {
   const Position position = laplacian->position;
@@ -110,8 +40,8 @@ Expression laplacian_factor(const Expression& e) {
                                      : times(first, laplacian_factor(last));
 }
 
-Expression with_laplacian_as_divergence(const Draft& draft, const Expression& rate) {
-  return replace(rate, [&](const Expression& e) -> Expression {
+Expression with_laplacian_as_divergence(Draft& draft, const Field& field) {
+  return replace(field.rate, [&](const Expression& e) -> Expression {
     if (!holds(e, Kind::laplace)) return e;
     const Expression factor = laplacian_factor(e);
     if (!factor) return nullptr;
@@ -121,16 +51,25 @@ Expression with_laplacian_as_divergence(const Draft& draft, const Expression& ra
                  "a flux wall reads D*laplace(u) as div(D*grad(u)), which is another equation when "
                  "D varies from cell to cell, as here; write the div() that you mean");
     }
+    if (e->quotient) {
+      draft.warn(
+          laplacian->position,
+          fmt::format("the factor D of this laplace() holds a division, and the flux walls of "
+                      "{0} set D*grad({1}), divisor and all; if the divisor is a capacity, "
+                      "write div(k*grad({1}))/capacity, and if not, div(D*grad({1}))",
+                      in_quotes(field.name), field.name));
+    }
     return as_divergence(laplacian, factor);
   });
 }
 
-void attach_flux_walls(const Draft& draft, Field& field) {
+void attach_flux_walls(Draft& draft, Field& field, const SignedRewrite& orient) {
   int flux_sign = 1;
-  field.rate = SignedRewriter([&](const Expression& divergence, int sign) {
-                 flux_sign = sign;
-                 return field.flux_divergence = oriented(divergence, sign);
-               }).rewrite(with_laplacian_as_divergence(draft, field.rate), 1);
+  field.rate = rewrite_signed(with_laplacian_as_divergence(draft, field),
+                              [&](const Expression& divergence, int sign) {
+                                flux_sign = sign;
+                                return field.flux_divergence = orient(divergence, sign);
+                              });
   if (flux_sign > 0) return;
   // The engine sets -F.n, which is the inward flux of a rate -div(F).
   const auto reverse = [](Wall& wall) {
@@ -183,12 +122,12 @@ void check_operands(const Draft& draft, const Expression& rate) {
   visit({rate}, check, &equations);
 }
 
-}  // namespace
-
-void finish_rate(Draft& draft, Field& field, const StatedBoundary& walls) {
-  field.rate = draft.counted(HelperInliner(draft)(field.rate));
-  check_operands(draft, field.rate);
-  const bool has_any = holds(field.rate, conservative_kinds);
+void finish_rate(Draft& draft, int index, const StatedBoundary& walls, const HelperTerms& helpers) {
+  Field& field = draft.model.equations.fields[index];
+  field.rate = helpers.own_rate(index);
+  const Expression whole = draft.counted(helpers.with_borrowed(field.rate));
+  check_operands(draft, whole);
+  const bool has_any = holds(whole, conservative_kinds);
   if (walls.flux ? !has_single_divergence(field.rate) : walls.closed && !has_any) {
     draft.fail(
         walls.flux.value_or(walls.closed.value_or(Position{})),
@@ -196,11 +135,23 @@ void finish_rate(Draft& draft, Field& field, const StatedBoundary& walls) {
                     "which has {}",
                     in_quotes(field.name), has_any ? "several; join them in one div()" : "none"));
   }
+  const SignedRewrite orient = [&](const Expression& term, int sign) {
+    return oriented(term, helpers.upwind_sign(term, index, sign));
+  };
   if (walls.flux) {
-    attach_flux_walls(draft, field);
-    return;
+    attach_flux_walls(draft, field, orient);
+  } else {
+    field.rate = rewrite_signed(field.rate, orient);
   }
-  field.rate = SignedRewriter(oriented).rewrite(field.rate, 1);
+  field.rate = helpers.with_borrowed(field.rate);
+}
+
+}  // namespace
+
+void finish_rates(Draft& draft, const std::vector<StatedBoundary>& walls,
+                  const HelperTerms& helpers) {
+  for (int field = 0; field < std::ssize(walls); ++field)
+    finish_rate(draft, field, walls[field], helpers);
 }
 
 }  // namespace frkc::detail::model

@@ -100,7 +100,9 @@ Expression Resolver::initial(const Entry& field) {
   return scalar_of(draft_, read(entry, {.random_owner = field.key}));
 }
 
-double Resolver::number(const Entry& entry) {
+double Resolver::number(const Entry& entry) { return constant(entry)->number; }
+
+Expression Resolver::constant(const Entry& entry) {
   const Expression value = scalar(entry);
   if (value->kind != Kind::number) {
     draft_.forbid(value, ~kinds(Kind::number, Kind::function, Kind::table),
@@ -110,7 +112,7 @@ double Resolver::number(const Entry& entry) {
     draft_.fail(entry.position, fmt::format("{} must be finite, and is {}", in_quotes(entry.key),
                                             std::isnan(value->number) ? "NaN" : "infinite"));
   }
-  return value->number;
+  return make({.number = value->number, .position = entry.position, .quotient = value->quotient});
 }
 
 std::int64_t Resolver::whole_number(const Entry& entry, std::int64_t least, std::int64_t most) {
@@ -237,9 +239,8 @@ const Quantity& Resolver::meaning_of(Definition& definition, Position use) {
   }
   open_.push_back(&definition);
   const Entry& entry = *definition.entry;
-  Quantity meaning = definition.role == Role::helper
-                         ? helper(definition)
-                         : Quantity{.scalar = make_number(number(entry), entry.position)};
+  Quantity meaning =
+      definition.role == Role::helper ? helper(definition) : Quantity{.scalar = constant(entry)};
   open_.pop_back();
   return definition.meaning.emplace(std::move(meaning));
 }

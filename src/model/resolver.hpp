@@ -60,6 +60,7 @@ class Resolver {
   void mark_supplied(const std::string& name);
   void refuse_unused_overrides() const;
   [[nodiscard]] std::vector<std::string> value_names() const;
+  Expression constant(const Entry& entry);
   Quantity read(const Entry& entry, Reading reading);
   Quantity resolve(const Syntax& syntax, Reading& reading);
   Quantity lookup(const std::string& name, Position position);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/boundary.hpp"
+#include "model/helper_terms.hpp"
 #include "model/resolver.hpp"
 
 namespace frkc::detail::model {
@@ -15,11 +16,16 @@ void read_solver(Resolver& resolver, const Entry& solver);
 void read_output(Resolver& resolver, const Entry& output);
 void read_probes(Resolver& resolver, const Entry& probes);
 
-/// Ties a field's rate to its walls: the sign of each upwind flux, and the divergence that `flux`
-/// acts on.
-void finish_rate(Draft& draft, Field& field, const StatedBoundary& walls);
-/// Warns of what is valid and most likely not meant.
-void review_rate(Draft& draft, int field, const StatedBoundary& walls);
+/// Ties each rate to its field's walls: the sign of each upwind flux, and the divergence that
+/// `flux` acts on.
+void finish_rates(Draft& draft, const std::vector<StatedBoundary>& walls,
+                  const HelperTerms& helpers);
+
+// These warn of what is valid and most likely not meant.
+void review_walls(Draft& draft, const std::vector<StatedBoundary>& walls,
+                  const HelperTerms& helpers);
+/// It needs the run's start and end.
+void review_diffusion(Draft& draft);
 
 /// Replaces the fields in each initial state by their own initial states.
 void substitute_initial_states(Draft& draft);

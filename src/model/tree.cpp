@@ -18,17 +18,37 @@ void summarize(Node& node, const std::vector<Expression>& parts, Kinds taken) {
   }
 }
 
+bool is_quotient(const Node& node) {
+  const Expression& a = node.operands.front();
+  const Expression& b = node.operands.back();
+  switch (node.function) {
+    case Function::divide: return a->quotient || !is_number(b, 1);
+    case Function::power: return is_number(b, -1) && !is_number(a, 1) && !is_number(a, 10);
+    case Function::negate:
+    case Function::multiply: return a->quotient || b->quotient;
+    case Function::add:
+    case Function::subtract: return a->quotient && b->quotient;
+    case Function::select: return node.operands[1]->quotient || b->quotient;
+    default: return false;
+  }
+}
+
 }  // namespace
 
 Expression make(Node node) {
   if (node.kind == Kind::function) {
+    node.quotient = is_quotient(node);
     std::array<double, 3> values{};
     std::size_t known = 0;
     for (; known < node.operands.size() && node.operands[known]->kind == Kind::number; ++known) {
       values[known] = node.operands[known]->number;
     }
     if (known == node.operands.size()) {
-      return make_number(apply(node.function, values[0], values[1], values[2]), node.position);
+      const double value = apply(node.function, values[0], values[1], values[2]);
+      const bool quotient = node.function == Function::select
+                                ? node.operands[values[0] != 0 ? 1 : 2]->quotient
+                                : node.quotient;
+      return make({.number = value, .position = node.position, .quotient = quotient});
     }
     if (node.function == Function::select && known > 0)
       return node.operands[values[0] != 0 ? 1 : 2];
@@ -40,6 +60,8 @@ Expression make(Node node) {
 Expression make_number(double value, Position position) {
   return make({.number = value, .position = position});
 }
+
+Expression make_field(int index) { return make({.kind = Kind::field, .index = index}); }
 
 Expression make_function(Function function, std::vector<Expression> operands, Position position) {
   if (position.line == 0) position = operands.back()->position;

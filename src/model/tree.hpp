@@ -48,6 +48,7 @@ inline constexpr Kinds inherited_kinds = kinds(Kind::field, Kind::time);
 /// branch.
 [[nodiscard]] Expression make(Node node);
 [[nodiscard]] Expression make_number(double value, Position position = {});
+[[nodiscard]] Expression make_field(int index);
 [[nodiscard]] Expression make_function(Function function, std::vector<Expression> operands,
                                        Position position = {});
 [[nodiscard]] Expression make_array(const Equations& equations, int index, Position position);

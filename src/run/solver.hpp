@@ -59,6 +59,7 @@ class Solver {
   std::optional<kernels::Engine> engine_;
   std::optional<Integrator<double>> integrator_;
   std::vector<std::string> warnings_;
+  std::vector<model::Doubt> doubts_ = problem_.model.doubts;
   std::size_t integrator_warnings_taken_ = 0;
 };
 

@@ -1,0 +1,65 @@
+// What can be told of the terms of a rate at a wall, whatever the state and the time.
+//
+// A size is an expression of coordinates and data that is zero where the thing that it stands for
+// is sure to be, and else of its order. Null is a size of zero everywhere.
+#pragma once
+
+#include <array>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "model/doubt.hpp"
+#include "model/tree.hpp"
+
+namespace frkc::detail::model {
+
+[[nodiscard]] Expression size_of(const Expression& e);
+
+/// The faces on one side of their cells that belong to a wall of the grid, or to that of the mask.
+class WallView {
+ public:
+  WallView(const Equations& equations, int axis, int sign, bool of_mask)
+      : equations_(equations), axis_(axis), sign_(sign), of_mask_(of_mask) {}
+
+  [[nodiscard]] const Wall& wall(const Boundary& boundary) const;
+  [[nodiscard]] const Wall& wall(int field) const {
+    return wall(equations_.fields[field].boundary);
+  }
+  /// Whether the wall is one of the grid's, and set in a table by [axis][low, high].
+  [[nodiscard]] bool is_in(const std::array<std::array<bool, 2>, 3>& sides) const;
+
+  /// The size of what a flux, a Laplacian or a second derivative takes through the wall if nothing
+  /// stops it.
+  [[nodiscard]] Expression outflow(const Expression& term) const;
+  /// The same for any operator that stands outside div() with a coefficient, counting only what
+  /// it takes of `field`.
+  [[nodiscard]] Expression outflow(const Expression& term, const Expression& coefficient,
+                                   int field) const;
+
+  using SizeAt = std::function<Expression(const WallView&)>;
+  /// For each wall of the model, whether a size is more than round-off on any face of it.
+  [[nodiscard]] static std::vector<Doubt::Test> tests(const Equations& equations,
+                                                      const SizeAt& size);
+  /// The same for the faces that make the mask's wall a staircase.
+  [[nodiscard]] static Expression staircase_test(const Equations& equations,
+                                                 const Expression& size);
+
+ private:
+  [[nodiscard]] const Axis& extent() const { return equations_.grid.axes[axis_]; }
+  [[nodiscard]] const Wall& wall_of_atom(const Expression& atom) const;
+  [[nodiscard]] bool is_level(const Expression& e) const;
+  [[nodiscard]] Expression on_face(const Expression& e) const;
+  [[nodiscard]] Expression slope(const Expression& e, int along) const;
+  [[nodiscard]] Expression rise_from_cell(const Expression& e) const;
+  [[nodiscard]] Expression grid_test(const Expression& size) const;
+  [[nodiscard]] static Expression mask_test(const Equations& equations, const SizeAt& size,
+                                            MaskFaces faces);
+
+  const Equations& equations_;
+  int axis_;
+  int sign_;
+  bool of_mask_;
+};
+
+}  // namespace frkc::detail::model
