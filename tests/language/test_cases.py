@@ -10,4 +10,5 @@ def test_case_passes_on_one_and_two_threads(name, backend, tmp_path):
         options = ["--backend", backend, "--threads", threads, "--set", "formats=[]"]
         frkc("run", CASES / name / "model.toml", "--out", out, *options)
         assert report(out)["backend"] == backend
+        assert report(out)["warnings"] == []
         assert_case_passes(name, out)
