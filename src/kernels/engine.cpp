@@ -111,6 +111,13 @@ double Engine::measure(const model::Expression& probe, double time, Slot state, 
   return executor.measurer.probe(probe, moment);
 }
 
+double Engine::measure_once(const model::Expression& probe, double time, Slot state) {
+  Measurer& measurer = state_->executor.measurer;
+  const double value = measurer.probe(probe, {time, Combination<double>(state)});
+  measurer.forget(probe);
+  return value;
+}
+
 void Engine::check_tables(double time, Slot state) {
   state_->executor.watch_tables({time, Combination<double>(state)});
 }

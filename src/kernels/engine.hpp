@@ -69,6 +69,8 @@ class Engine {
   /// The value of a probe or of `until`, the same on every rank.
   [[nodiscard]] double measure(const model::Expression& probe, double time, Slot state,
                                LastStep last = {});
+  /// The same, keeping nothing for a next time.
+  [[nodiscard]] double measure_once(const model::Expression& probe, double time, Slot state);
 
   /// Warns if the rates read a table past an end at this state. Steps do so too, but not for the
   /// state that they end on.

@@ -107,8 +107,11 @@ Value Discretisation::wall_conductivity(const model::Node& flux, const Side& sid
   std::set<int> driving;
   const model::Visitor note = [&](const Expression& e) {
     const std::optional<int> atom = atom_of(*e);
-    if (!atom || !holds(e, model::Kind::field) || !driving.insert(*atom).second) return;
-    if (e->kind == model::Kind::array) model::visit({equations_.arrays[e->index].value}, note);
+    const bool array = e->kind == model::Kind::array;
+    const bool follows_fields =
+        holds(e, model::Kind::field) || (array && equations_.arrays[e->index].is_initial_state);
+    if (!atom || !follows_fields || !driving.insert(*atom).second) return;
+    if (array) model::visit({equations_.arrays[e->index].value}, note);
   };
   model::visit({flux.operands[0]}, note);
   Place inward{[&](const Expression& leaf) {

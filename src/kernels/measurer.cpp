@@ -100,6 +100,10 @@ double Measurer::probe(const model::Expression& expression, const Moment& moment
   return uniform_value(probe.formula, workshop_.equations.tables, parameters);
 }
 
+void Measurer::forget(const model::Expression& expression) {
+  for (const Value& formula : formulas(expression)) kernels_.erase(formula.id);
+}
+
 double Measurer::reduce(const Reduction& reduction, const Moment& moment) {
   switch (reduction.kind) {
     case model::Kind::maximum: return maximum(reduction.formula, moment);

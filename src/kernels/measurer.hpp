@@ -23,6 +23,8 @@ class Measurer {
       : workshop_(workshop), executor_(executor) {}
 
   [[nodiscard]] double probe(const model::Expression& expression, const Moment& moment);
+  /// Frees the kernels of a probe, and the arrays that only they use.
+  void forget(const model::Expression& expression);
   /// The formulas that the probe evaluates.
   [[nodiscard]] std::vector<Value> formulas(const model::Expression& expression);
   /// NaN if any value is.

@@ -60,6 +60,7 @@ struct Array {
   std::string name;
   Expression value;
   Boundary boundary;
+  bool is_initial_state = false;  ///< it stands for a field, or a helper of fields, at the start
 };
 
 /// One value for each cell, from outside the model's text.

@@ -126,7 +126,7 @@ Expression spreads_backwards(const Grid& grid, const std::vector<Spreading>& par
 
 /// A condition on the present, or at any of some times of the run if those can be foreseen.
 Expression now_or_later(const Expression& condition, const Time& span) {
-  if (!holds(condition, Kind::time) || holds(condition, kinds(Kind::field, Kind::table))) {
+  if (!holds(condition, Kind::time) || holds(condition, Kind::field)) {
     return condition;
   }
   constexpr int samples = 16;

@@ -72,8 +72,10 @@ class InitialStates {
   /// One array for all uses of a field or of an array.
   Expression copy(const Expression& e, const std::function<Array()>& build) {
     Expression& array = copies_[{e->kind, e->index}];
-    if (!array) array = draft_.add_array(build(), e->position);
-    return array;
+    if (array) return array;
+    Array built = build();
+    built.is_initial_state = true;
+    return array = draft_.add_array(std::move(built), e->position);
   }
 
   Draft& draft_;

@@ -36,6 +36,15 @@ Expression outflow_in_array(const WallView& view, const Expression& term) {
   return sum;
 }
 
+/// A rate with its helpers written out, but for plain coefficients, whose walls may make them
+/// vanish.
+Expression with_all_operators(const Equations& equations, const Expression& rate) {
+  return written_out(rate, [&](const Expression& array) {
+    const Expression& value = equations.arrays[array->index].value;
+    return holds(value, operator_kinds | kinds(Kind::field)) ? value : nullptr;
+  });
+}
+
 class RateReview {
  public:
   RateReview(Draft& draft, int field)
@@ -43,7 +52,7 @@ class RateReview {
         equations_(draft.model.equations),
         field_(field),
         name_(equations_.fields[field].name),
-        rate_(written_out(equations_.fields[field].rate, equations_)),
+        rate_(with_all_operators(equations_, equations_.fields[field].rate)),
         own_terms_(all_of_kinds(equations_.fields[field].rate, conservative_kinds)),
         moves_itself_(
             fields_in(equations_, all_of_kinds(rate_, conservative_kinds)).contains(field)) {}

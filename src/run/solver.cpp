@@ -204,7 +204,7 @@ std::vector<std::pair<std::string, double>> Solver::peclet_numbers() {
 std::vector<std::string> Solver::take_warnings() {
   std::vector<std::string> taken = std::exchange(warnings_, {});
   const auto measure = [this](const model::Expression& condition) {
-    return engine_->measure(condition, integrator_->time(), state_slot);
+    return engine_->measure_once(condition, integrator_->time(), state_slot);
   };
   for (std::string& warning : model::settle(doubts_, problem_.model.source, measure)) {
     taken.push_back(std::move(warning));

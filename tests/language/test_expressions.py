@@ -33,8 +33,8 @@ fields.u = { rate = 0, initial = 0 }
         ("laplace(u^2)", [21, 50, 61]),  # ghosts 2*4 - 1 and 2*144 - 81
         ("laplace(fixed)", [1, 2, -23]),
         ("laplace(laplace(u))", [-3, 2, 1]),
-        ("div(u*grad(u))", [11.5, 25, 39.5]),  # fluxes -4, 7.5, 32.5, 72
-        ("div(harmonic(u)*grad(u))", [8.8, 360 / 13 - 4.8, 72 - 360 / 13]),
+        ("div(u*grad(u))", [10.5, 25, 30.5]),  # fluxes 1.5*-2, 7.5, 32.5, 10.5*6
+        ("div(harmonic(u)*grad(u))", [7.8, 360 / 13 - 4.8, 63 - 360 / 13]),
         ("div(harmonic(x > 1)*grad(u))", [0, 5, 1]),
         ("div([x]*u)", [2.5, 10.5, 23]),
         ("-div([1]*upwind(u))", [1, -3, -5]),

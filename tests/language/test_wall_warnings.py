@@ -150,6 +150,9 @@ SWIRL = "laplace(u) - d_dy(psi)*d_dx(u) + d_dx(psi)*d_dy(u)"
         ROD + field("laplace(u) + dot(grad(u), grad(u)) + d_dx(u)*d_dx(u)", CLOSED),
         ROD + field("laplace(u) + dot(grad(u), grad(cos(pi*x)))", CLOSED),
         ROD + field("laplace(u) + u*d_dx(v)", CLOSED) + other("x.value = 1"),
+        ROD
+        + field("laplace(u) - a*d_dx(u)", CLOSED)
+        + "helpers.a = { value = 1, boundary.x.value = 0 }",
         ROD + field("laplace(v)") + other("x.value = 1"),
         ROD
         + field("laplace(mu)")

@@ -266,6 +266,15 @@ TEST(Load, OnlyUsedFilesAreData) {
   EXPECT_EQ(found, "helpers.a=in/a.npy helpers.c= fields.v.initial= ");
 }
 
+// A checkpoint is resumed only by a model with the same description.
+TEST(Load, ABorrowedHelperIsDescribedAsItIsWritten) {
+  const Description description =
+      describe(changed({"helpers.du=2*laplace(u)", rate_is("du"), "fields.u.boundary.all.flux=1",
+                        "fields.v.rate=v*du"}));
+  EXPECT_EQ(description.at("fields.u.rate"), "div(2*grad(u))");
+  EXPECT_EQ(description.at("fields.v.rate"), "v*(2*laplace(u))");
+}
+
 TEST(Load, WarnsOfLikelySlips) {
   constexpr struct {
     const char* rate;
