@@ -32,8 +32,8 @@ HelperTerms::HelperTerms(Draft& draft, const std::vector<StatedBoundary>& walls)
     note_uses(field);
   }
   for (Term& term : terms_) {
-    std::ranges::stable_partition(term.uses,
-                                  [&](const Use& use) { return term.fields.contains(use.field); });
+    std::stable_partition(term.uses.begin(), term.uses.end(),
+                          [&](const Use& use) { return term.fields.contains(use.field); });
   }
 }
 

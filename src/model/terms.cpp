@@ -48,7 +48,7 @@ Expression diffusivity_of_term(const Expression& term, int dimensions, int row, 
   const std::vector<Expression>& operands = term->operands;
   const auto entry = [&](int i, int j) { return operands[1 + i * dimensions + j]; };
   if (row != column) {
-    const Expression half = make_number(0.5);
+    Expression half = make_number(0.5);
     if (term->kind == Kind::mixed_derivative && term->index == 3 - row - column) return half;
     if (term->kind != Kind::tensor_flux) return nullptr;
     return times(half, plus(entry(row, column), entry(column, row)));

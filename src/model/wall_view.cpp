@@ -248,7 +248,7 @@ Expression WallView::outflow(const Expression& term, const Expression& coefficie
 Expression WallView::grid_test(const Expression& size) const {
   const Grid& grid = equations_.grid;
   const double place = sign_ < 0 ? extent().from : extent().to;
-  const Expression at_wall = with_coordinate(size, axis_, make_number(place));
+  Expression at_wall = with_coordinate(size, axis_, make_number(place));
   if (is_number(at_wall, 0)) return at_wall;
   // A mask may keep all cells away from the wall.
   if (at_wall->kind == Kind::number && !grid.mask)
