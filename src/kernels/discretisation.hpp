@@ -81,6 +81,7 @@ class Discretisation {
                          Place& place);
   [[nodiscard]] bool closed(int field, const Expression& operand, const Side& side) const;
   Value is_wall(const Side& side);
+  Value mask_face(const model::Node& node);
   /// `open`, or at_wall(side) where the face is a wall.
   Value unless_wall(int axis, int sign, Value open,
                     const std::function<Value(const Side&)>& at_wall);
@@ -95,6 +96,7 @@ class Discretisation {
   // operators.cpp
   Value apply_operator(const model::Node& node, int field);
   Value central_difference(const Expression& operand, int axis, bool mirrored = false);
+  Value laplacian_ghost(const Expression& operand, int field, const Side& side);
   Value laplacian(const Expression& operand, int field);
   Value divergence(const model::Node& node, int field);
   /// The net outflow per volume along one axis, from the fluxes towards higher coordinates.
@@ -106,6 +108,8 @@ class Discretisation {
   /// A flux that is being solved for is `provisional`: it must not ask for other faces.
   Value wall_flux(const model::Node& flux, const Side& side, const Offset& along, Place& place,
                   bool provisional);
+  Value wall_conductivity(const model::Node& flux, const Side& side, const Offset& along,
+                          Place& place);
   Value between_cells(Value high_face, int axis, int sign);
   Value face_mean(Value cell, int axis);
   Value tensor_entry(const model::Node& flux, int row, int column, int field);

@@ -39,6 +39,7 @@ struct Wall {
   Type type = Type::derivative;
   Expression data;   ///< g; null stands for zero
   Expression robin;  ///< a
+  Position position;
 };
 
 struct Boundary {
@@ -62,6 +63,7 @@ struct Array {
   std::string name;
   Expression value;
   Boundary boundary;
+  bool is_initial_state = false;  ///< it stands for a field, or a helper of fields, at the start
 };
 
 /// One value for each cell, from outside the model's text.

@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "model/doubt.hpp"
 #include "model/equations.hpp"
 #include "model/error.hpp"
 
@@ -68,6 +69,7 @@ struct Model {
   Output output;
   std::vector<Probe> probes;
   std::vector<std::string> warnings;  ///< each starts with its place
+  std::vector<Doubt> doubts;
 };
 
 /// The field's own atol, or else the solver's.

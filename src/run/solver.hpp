@@ -75,6 +75,7 @@ class Solver {
   std::optional<Until> until_;
   std::optional<double> halt_time_;
   std::vector<std::string> warnings_;
+  std::vector<model::Doubt> doubts_ = problem_.model.doubts;
   std::size_t integrator_warnings_taken_ = 0;
 };
 
