@@ -270,10 +270,11 @@ Plan Marcher<Real>::stable_plan(double wanted, double bound, const Boundary<Real
 }
 
 template <class Real>
-Outcome<Real> Marcher<Real>::attempt(const Step<Real>& step) {
+Outcome<Real> Marcher<Real>::attempt(Step<Real> step) {
   discard_attempt();
   executor_.discard(next_slot);
-  if (!traits_.uses_slopes) executor_.discard(slope_slot);
+  if (!traits_.uses_slopes && !traits_.may_use_slopes) executor_.discard(slope_slot);
+  step.has_slope = executor_.holds(slope_slot);
   statistics_.max_stages =
       std::max<std::int64_t>(statistics_.max_stages, method_->stages(step.segments));
   executor_.watch(&cancelled_);

@@ -75,7 +75,7 @@ class Marcher {
   [[nodiscard]] double bound_over(const Boundary<Real>& boundary, double length, bool controlled);
   [[nodiscard]] Plan stable_plan(double wanted, double bound, const Boundary<Real>& boundary,
                                  bool controlled);
-  Outcome<Real> attempt(const Step<Real>& step);
+  Outcome<Real> attempt(Step<Real> step);
   void commit(const Step<Real>& step, const Boundary<Real>& boundary, double bound, double error);
 
   void controlled_step(const Boundary<Real>& boundary);

@@ -36,6 +36,7 @@ struct Step {
   int segments = 0;
   bool controlled = true;      ///< whether the error decides if the step is accepted
   bool like_the_last = false;  ///< the step before was about as long, and held
+  bool has_slope = false;      ///< slope_slot is filled
   /// The range of real times at which f may be called. It stops just short of a stop, so that f
   /// stays on one side of a jump.
   Real earliest{};
@@ -56,6 +57,8 @@ struct MethodTraits {
   Part stiff_part = Part::whole;
   /// The driver fills slope_slot before an attempt, from next_slope_slot if the method left one.
   bool uses_slopes = false;
+  /// The method takes slope_slot if it happens to be filled, and discards it.
+  bool may_use_slopes = false;
   /// The cost is in the stages, so a step may be moved a little to a limit of stability.
   bool fit_step_to_stages = true;
   /// interpolate() takes no side step, so events may be looked for inside each step too.

@@ -17,7 +17,8 @@ template <class Real>
 class Nested4 final : public Method<Real> {
  public:
   [[nodiscard]] MethodTraits traits() const override {
-    return {.name = "nested4", .error_order = 4, .cheap_interpolation = true};
+    return {
+        .name = "nested4", .error_order = 4, .may_use_slopes = true, .cheap_interpolation = true};
   }
   [[nodiscard]] double reach(int segments) override { return polynomial(segments).reach; }
   [[nodiscard]] int segments_for(double stiffness) override {
@@ -28,10 +29,16 @@ class Nested4 final : public Method<Real> {
   Outcome<Real> attempt(Executor<Real>& executor, const Step<Real>& step) override {
     prepare(step.segments);
     for (int i = 0; i < last; ++i) {
-      const Assignment<Real> keep{first_method_slot + i, Combination<Real>(last_stage)};
+      Assignment<Real> keep{first_method_slot + i, Combination<Real>(last_stage)};
       Work<Real> work = segment_work(step, i);
+      if (i == 0 && step.has_slope && shares_slopes(step)) {
+        skip_first_stage(work, keep.value);
+      } else {
+        executor.discard(slope_slot);
+      }
       work.results = {&keep, 1};
       const Outcome<Real> outcome = executor.run(work);
+      executor.discard(slope_slot);
       if (outcome.reply != Reply::ok) return outcome;
     }
     const Assignment<Real> finish{next_slot, in_step(state_slot, tableau_->b)};
@@ -116,6 +123,22 @@ class Nested4 final : public Method<Real> {
     return work;
   }
 
+  /// Whether f at the end of one step can serve as the first stage of the next. A Work cannot start
+  /// in the middle of a longer recurrence, but there one stage is a small share.
+  static bool shares_slopes(const Step<Real>& step) {
+    return step.controlled && step.segments <= 2;
+  }
+
+  void skip_first_stage(Work<Real>& work, Combination<Real>& result) const {
+    const Real first = stages_[0].length.real();
+    work.start = Combination<Real>(state_slot).add(first, slope_slot);
+    work.stages = work.stages.subspan(1);
+    result =
+        work.stages.empty()
+            ? work.start
+            : Combination<Real>(last_stage).add(-stages_[1].previous_weight * first, slope_slot);
+  }
+
   /// No stage reaches the end of the step, so the estimate is blind to a jump of f in the gap. This
   /// compares f at the end with the slope of the dense output, over a time so short that it
   /// magnifies no stiff mode.
@@ -130,11 +153,23 @@ class Nested4 final : public Method<Real> {
       }
     }
     const Stage<Real> euler{step.time_at(1), span * step.length};
-    const Norm<Real> defect{
-        combine(no_slot, state_slot, of_stored_values(weights), next_slot).add(-1, last_stage),
-        {state_slot, next_slot}};
-    return executor.run(
-        {.start = Combination<Real>(next_slot), .stages = {&euler, 1}, .error = defect});
+    Norm<Real> defect{combine(no_slot, state_slot, of_stored_values(weights), next_slot),
+                      {state_slot, next_slot}};
+    if (!shares_slopes(step)) {
+      defect.value.add(-1, last_stage);
+      return executor.run(
+          {.start = Combination<Real>(next_slot), .stages = {&euler, 1}, .error = defect});
+    }
+    const Reply reply = executor.evaluate(Part::whole, step.time_at(1),
+                                          Combination<Real>(next_slot), next_slope_slot);
+    if (reply != Reply::ok) return {reply};
+    const Assignment<Real> onward{
+        first_method_slot + last,
+        Combination<Real>(next_slot).add(span * step.length, next_slope_slot)};
+    defect.value.add(-1, onward.target);
+    const Outcome<Real> outcome = executor.run({.results = {&onward, 1}, .error = defect});
+    executor.discard(onward.target);
+    return outcome;
   }
 
   /// Turns weights of the K_i into weights of the S_i - y, by K_i = alpha (S_i - Y_i).

@@ -61,6 +61,8 @@ Courses::Entry Courses::entry_of(Value formula) const {
   if (node.op == Op::input || node.op == Op::result) return {of_samples(formula), zero};
   const auto varies = [&](Id id) { return entries_.at(id).course.varies; };
   if (std::ranges::none_of(node.operands, varies)) return {model::courses::level(formula), zero};
+  // The tests and guards of a solver say nothing of its result.
+  if (source_.is_root(formula)) return {of_samples(formula), zero};
   return node.op == Op::at ? of_neighbour(formula) : of_operation(formula);
 }
 

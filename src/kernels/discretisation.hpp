@@ -39,6 +39,8 @@ class Discretisation {
   [[nodiscard]] Value cell_volume();
   /// Whether this is an abs, min or max of time alone, whose corners no step crosses.
   [[nodiscard]] bool bends_at_stops(Value value) const { return corners_.contains(value.id); }
+  /// Whether this is the solution of a wall's condition.
+  [[nodiscard]] bool is_root(Value value) const { return roots_.contains(value.id); }
 
   static constexpr int no_field = -1;
 
@@ -127,6 +129,7 @@ class Discretisation {
   std::map<std::pair<Expression, Offset>, Value> neighbours_;
   std::map<Expression, bool> time_alone_;
   std::set<Id> corners_;
+  std::set<Id> roots_;
 };
 
 }  // namespace frkc::detail::kernels

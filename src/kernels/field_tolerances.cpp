@@ -13,8 +13,9 @@ using model::usual_atol;
 
 /// For a field that starts from zero, whose first values are the far tail of something.
 constexpr double atol_at_zero = 1e-40;
-/// How far the worst cell may exceed the tolerance, when the root mean square meets it.
-constexpr double worst_cell_allowance = 4;
+/// How far the worst cell may exceed the tolerance: as far as a root mean square over 256 unknowns
+/// lets it, so that no more idle cells than that dilute an error.
+constexpr double worst_cell_allowance = 16;
 constexpr double unit_round_off = std::numeric_limits<double>::epsilon();
 
 }  // namespace

@@ -253,6 +253,7 @@ void Discretisation::solve_face(const std::vector<int>& atoms, const Side& side,
           ? std::vector{solve_in_bracket(residuals[0], own, cells[0], is_wall(side))}
           : solve(residuals, cells, is_wall(side));
   for (std::size_t i = 0; i < atoms.size(); ++i) {
+    roots_.insert(roots[i].id);
     const bool exposed = purpose_ == Purpose::bounds && !flux_that_sets_face(atoms[i], side);
     atom_faces_[{atoms[i], side, along}] =
         exposed ? roots[i] - with_variables(residuals[i], roots) : roots[i];

@@ -125,6 +125,17 @@ Course<N> difference(const Course<N>& a, const Course<N>& b) {
   return sum(a, opposite(b));
 }
 
+/// a - b, for a test of its sign. Smooth values that agree at both ends are taken to be one value,
+/// as by symmetry: their ranges alone would leave the test open however short the time.
+template <class N>
+Course<N> gap(const Course<N>& a, const Course<N>& b) {
+  const Course<N> apart = difference(a, b);
+  if (apart.parabolic) return apart;
+  const N distinct = call(Function::not_equal, a.start, b.start) +
+                     call(Function::not_equal, a.end, b.end) + apart.rough;
+  return between(only_if(distinct, apart.low), only_if(distinct, apart.high), apart.rough);
+}
+
 template <class N>
 Course<N> product(const Course<N>& a, const Course<N>& b) {
   if (a.varies && !b.varies) return product(b, a);
@@ -265,7 +276,7 @@ Course<N> truth(const Course<N>& a) {
 
 template <class N>
 Passage<N> equality(const Course<N>& a, const Course<N>& b) {
-  const Course<N> apart = difference(a, b);
+  const Course<N> apart = gap(a, b);
   const Course<N> unequal = truth(apart);
   // Smooth values are equal for no length of time.
   return {between(1 - unequal.high, 1 - unequal.low, exceeds(apart.rough, 0) * unequal.rough),
@@ -336,6 +347,8 @@ Passage<N> of_one(Function function, const Course<N>& a) {
     case log10: return within(1e-300, 1e308, zero);
     case sqrt: return within(0, 1e308, zero);
     case abs: return bent(nearest(a), farthest(a), a.rough, a);
+    case sign:
+      return jumping(call(sign, gap(a, level(zero)).low), call(sign, gap(a, level(zero)).high));
     default: return jumping(call(function, a.low), call(function, a.high));
   }
 }
@@ -356,7 +369,7 @@ Passage<N> of_two(Function function, const Course<N>& a, const Course<N>& b) {
     case atan2: return angle(a, b);
     case min:
     case max: {
-      const Course<N> apart = difference(a, b);
+      const Course<N> apart = gap(a, b);
       // Only an operand that can be the result passes its roughness on.
       const Course<N> lead = function == max ? apart : opposite(apart);
       const N inherited =
@@ -372,7 +385,7 @@ Passage<N> of_two(Function function, const Course<N>& a, const Course<N>& b) {
     }
     case less:
     case less_equal: {
-      const Course<N> apart = difference(a, b);
+      const Course<N> apart = gap(a, b);
       return jumping(call(function, apart.high, zero), call(function, apart.low, zero));
     }
     case equal: return equality(a, b);

@@ -20,7 +20,7 @@ constexpr int most_until_samples = 400;
 bool reads_a_rate(const model::Expression& e) { return holds(e, model::Kind::field_rate); }
 
 NumberCourse anywhere_between(double low, double high) {
-  return model::courses::between<model::Number>({low}, {high}, {0});
+  return model::courses::between<model::Number>({low}, {high}, {high - low});
 }
 
 /// A reduction may have corners, as a maximum does, so it gets the room that a V needs.
