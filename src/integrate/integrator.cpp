@@ -4,6 +4,7 @@
 #include <limits>
 #include <optional>
 #include <stdexcept>
+#include <string_view>
 
 #include "integrate/events.hpp"
 #include "integrate/marcher.hpp"
@@ -118,6 +119,8 @@ class Integrator<Real>::Driver {
     const auto find = [&](const char* name) {
       const auto named = [&](const auto& entry) { return entry.first == name; };
       const auto entry = std::find_if(memory.begin(), memory.end(), named);
+      // Not in the memory of version 0.1.0.
+      if (entry == memory.end() && std::string_view(name) == "had_slope") return Real(0);
       if (entry == memory.end() || !integrate::is_finite(entry->second)) {
         throw std::invalid_argument(std::string("memory has no finite value for ") + name);
       }

@@ -109,7 +109,7 @@ void Marcher<Real>::truncate(Real time) {
 
 template <class Real>
 void Marcher<Real>::restart(Real time) {
-  slope_carries_ = state_checked_ = false;
+  slope_carries_ = had_slope_ = state_checked_ = false;
   end_dense_output();
   time_ = time;
   radius_.invalidate();
@@ -269,12 +269,25 @@ Plan Marcher<Real>::stable_plan(double wanted, double bound, const Boundary<Real
   return plan;
 }
 
+/// A slope that was at hand once is found again, so that an attempt which was cancelled is repeated
+/// with the same roundings.
+template <class Real>
+void Marcher<Real>::offer_slope(Step<Real>& step) {
+  had_slope_ = had_slope_ || executor_.holds(slope_slot);
+  step.has_slope =
+      had_slope_ && step.controlled && step.segments <= traits_.most_segments_from_slope;
+  if (!step.has_slope) {
+    executor_.discard(slope_slot);
+  } else if (!executor_.holds(slope_slot)) {
+    evaluate_at_state(executor_, Part::whole, step.time_at(0), slope_slot);
+  }
+}
+
 template <class Real>
 Outcome<Real> Marcher<Real>::attempt(Step<Real> step) {
   discard_attempt();
   executor_.discard(next_slot);
-  if (!traits_.uses_slopes && !traits_.may_use_slopes) executor_.discard(slope_slot);
-  step.has_slope = executor_.holds(slope_slot);
+  if (!traits_.uses_slopes) offer_slope(step);
   statistics_.max_stages =
       std::max<std::int64_t>(statistics_.max_stages, method_->stages(step.segments));
   executor_.watch(&cancelled_);
@@ -294,7 +307,7 @@ void Marcher<Real>::commit(const Step<Real>& step, const Boundary<Real>& boundar
   at_stop_ = arrived && boundary.stop;
   slope_carries_ = !at_stop_;
   last_ = step;
-  crept_ = false;
+  crept_ = had_slope_ = false;
   dense_end_ = state_slot;
   info_ = {step.from, time_, method_->stages(step.segments), step.segments, bound, error};
   radius_.note_step(info_.stages);

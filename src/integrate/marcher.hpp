@@ -49,6 +49,7 @@ class Marcher {
   void remember(const Visit& visit) {
     visit("time", time_);
     visit("at_stop", at_stop_);
+    visit("had_slope", had_slope_);
     visit("quiet_rate", quiet_rate_);
     visit("steps", statistics_.steps);
     visit("rejected", statistics_.rejected);
@@ -75,6 +76,7 @@ class Marcher {
   [[nodiscard]] double bound_over(const Boundary<Real>& boundary, double length, bool controlled);
   [[nodiscard]] Plan stable_plan(double wanted, double bound, const Boundary<Real>& boundary,
                                  bool controlled);
+  void offer_slope(Step<Real>& step);
   Outcome<Real> attempt(Step<Real> step);
   void commit(const Step<Real>& step, const Boundary<Real>& boundary, double bound, double error);
 
@@ -122,6 +124,7 @@ class Marcher {
   double quiet_rate_ = 0;
   /// Whether next_slope_slot, if it is live, is f at the current state.
   bool slope_carries_ = false;
+  bool had_slope_ = false;  ///< at the current state
   Step<Real> last_;
   bool crept_ = false;  ///< the last step was many of the method's
   StepInfo<Real> info_;

@@ -57,8 +57,8 @@ struct MethodTraits {
   Part stiff_part = Part::whole;
   /// The driver fills slope_slot before an attempt, from next_slope_slot if the method left one.
   bool uses_slopes = false;
-  /// The method takes slope_slot if it happens to be filled, and discards it.
-  bool may_use_slopes = false;
+  /// Otherwise: up to how many segments it can use a slope that is at hand, and then discards it.
+  int most_segments_from_slope = 0;
   /// The cost is in the stages, so a step may be moved a little to a limit of stability.
   bool fit_step_to_stages = true;
   /// interpolate() takes no side step, so events may be looked for inside each step too.

@@ -17,8 +17,10 @@ template <class Real>
 class Nested4 final : public Method<Real> {
  public:
   [[nodiscard]] MethodTraits traits() const override {
-    return {
-        .name = "nested4", .error_order = 4, .may_use_slopes = true, .cheap_interpolation = true};
+    return {.name = "nested4",
+            .error_order = 4,
+            .most_segments_from_slope = most_segments_from_slope,
+            .cheap_interpolation = true};
   }
   [[nodiscard]] double reach(int segments) override { return polynomial(segments).reach; }
   [[nodiscard]] int segments_for(double stiffness) override {
@@ -31,11 +33,7 @@ class Nested4 final : public Method<Real> {
     for (int i = 0; i < last; ++i) {
       Assignment<Real> keep{first_method_slot + i, Combination<Real>(last_stage)};
       Work<Real> work = segment_work(step, i);
-      if (i == 0 && step.has_slope && shares_slopes(step)) {
-        skip_first_stage(work, keep.value);
-      } else {
-        executor.discard(slope_slot);
-      }
+      if (i == 0 && step.has_slope) skip_first_stage(work, keep.value);
       work.results = {&keep, 1};
       const Outcome<Real> outcome = executor.run(work);
       executor.discard(slope_slot);
@@ -70,6 +68,9 @@ class Nested4 final : public Method<Real> {
  private:
   using Weights = SlopeWeights<Real>;
   static constexpr int last = slope_count - 1;
+  /// Up to here f at the end of one step serves as the first stage of the next. A Work cannot start
+  /// in the middle of a longer recurrence, but there one stage is a small share.
+  static constexpr int most_segments_from_slope = 2;
 
   /// A stage of a step of length 1, with its time from the start of its segment.
   struct UnitStage {
@@ -123,12 +124,6 @@ class Nested4 final : public Method<Real> {
     return work;
   }
 
-  /// Whether f at the end of one step can serve as the first stage of the next. A Work cannot start
-  /// in the middle of a longer recurrence, but there one stage is a small share.
-  static bool shares_slopes(const Step<Real>& step) {
-    return step.controlled && step.segments <= 2;
-  }
-
   void skip_first_stage(Work<Real>& work, Combination<Real>& result) const {
     const Real first = stages_[0].length.real();
     work.start = Combination<Real>(state_slot).add(first, slope_slot);
@@ -155,7 +150,7 @@ class Nested4 final : public Method<Real> {
     const Stage<Real> euler{step.time_at(1), span * step.length};
     Norm<Real> defect{combine(no_slot, state_slot, of_stored_values(weights), next_slot),
                       {state_slot, next_slot}};
-    if (!shares_slopes(step)) {
+    if (step.segments > most_segments_from_slope) {
       defect.value.add(-1, last_stage);
       return executor.run(
           {.start = Combination<Real>(next_slot), .stages = {&euler, 1}, .error = defect});

@@ -23,14 +23,14 @@ enum class Backend : std::uint8_t { automatic, compiled, interpreted };
 /// Fills `values` with a box, inside the grid, of Equations::data[index]. Not collective.
 using DataReader = std::function<void(int index, const Box& box, std::span<double> values)>;
 
-/// What an integrator's tolerances leave open.
+/// From the first step on, this takes the place of an integrator's atol.
 struct ErrorControl {
   struct Field {
     std::optional<double> atol;  ///< none lets it follow the field's size
     bool followed = false;       ///< a condition reads the field, and needs its slow changes too
   };
-  std::vector<Field> fields;
-  double start = 0;  ///< of the run
+  std::vector<Field> fields;  ///< empty for the defaults
+  double start = 0;           ///< of the run
 };
 
 struct EngineOptions {
@@ -38,7 +38,7 @@ struct EngineOptions {
   Backend backend = Backend::automatic;
   Capabilities capabilities;
   std::optional<model::Splitting> splitting;
-  ErrorControl error_control;  ///< needed if an integrator drives the executor
+  ErrorControl error_control;
   DataReader read_data;
   Communicator* world = nullptr;  ///< null for a serial run
   /// For tests and tuning; 0 leaves the choice to the engine. No choice changes a result.

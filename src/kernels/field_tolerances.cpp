@@ -20,8 +20,9 @@ constexpr double unit_round_off = std::numeric_limits<double>::epsilon();
 
 }  // namespace
 
-FieldTolerances::FieldTolerances(const ErrorControl& control) : run_start_(control.start) {
-  for (const ErrorControl::Field& field : control.fields) fields_.push_back({field});
+FieldTolerances::FieldTolerances(const ErrorControl& control, std::size_t fields)
+    : fields_(fields), run_start_(control.start) {
+  for (std::size_t i = 0; i < control.fields.size(); ++i) fields_[i].control = control.fields[i];
 }
 
 void FieldTolerances::start(std::span<const sweep::Peaks> of_state) {

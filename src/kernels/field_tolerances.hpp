@@ -13,7 +13,7 @@ namespace frkc::detail::kernels {
 /// The absolute tolerance of each field, as stated or from its size, and the error of a step by it.
 class FieldTolerances {
  public:
-  explicit FieldTolerances(const ErrorControl& control);
+  FieldTolerances(const ErrorControl& control, std::size_t fields);
 
   [[nodiscard]] bool started() const { return started_ != 0; }
   void start(std::span<const sweep::Peaks> of_state);

@@ -35,7 +35,7 @@ Value terms_of(Value formula) {
 StepJudge::StepJudge(Workshop& workshop)
     : ModelExecutor(workshop),
       workshop_(workshop),
-      tolerances_(workshop.options.error_control),
+      tolerances_(workshop.options.error_control, workshop.equations.fields.size()),
       missed_(workshop.equations.fields.size()) {}
 
 HiddenChange& StepJudge::hidden() {

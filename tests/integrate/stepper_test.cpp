@@ -27,6 +27,41 @@ TEST_P(Control, OutputsShortenNoStep) {
   EXPECT_EQ(watched, plain);
 }
 
+TEST(Events, AreFoundInANarrowDipOfALongStep) {
+  const auto clock = [](double, In, Out dy) { dy[0] = 1; };
+  for (const char* method : {"nested4", "rkc2"}) {
+    for (const double centre : {3.3, 41.7, 77.77, 99.5}) {
+      const auto corner = [centre](double, In y) { return std::abs(y[0] - centre) - 1e-6; };
+      const auto bowl = [centre](double, In y) { return std::pow(y[0] - centre, 2) - 1e-12; };
+      Vector y{0};
+      const Result result =
+          solve(clock, y, 0, 100, {.method = method}, {.events = {{corner}, {bowl}}});
+      ASSERT_EQ(result.roots.size(), 4U) << method << " " << centre;
+      EXPECT_NEAR(result.roots.front().time, centre - 1e-6, 1e-10);
+      EXPECT_NEAR(result.roots.back().time, centre + 1e-6, 1e-10);
+    }
+  }
+}
+
+TEST_P(Control, AChangeMayBeQuickerThanTheClock) {
+  const auto decay = [](auto, auto y, auto dy) { dy[0] = -1e7 * y[0]; };
+  const double start = 1.7e9;
+  const double end = start + 0x1p-20;
+  Vector y{1};
+  ASSERT_TRUE(run_linear(decay, y, start, end, {.rtol = 1e-6, .atol = 1e-12}));
+  EXPECT_NEAR(y[0] / std::exp(-1e7 * (end - start)), 1, 0.02);
+}
+
+TEST_P(Control, AnInfiniteAtolLeavesAnUnknownOut) {
+  const auto decay = [](auto, auto y, auto dy) {
+    dy[0] = -y[0];
+    dy[1] = -2.0 * y[1];
+  };
+  Vector y{1, 1};
+  ASSERT_TRUE(run_linear(decay, y, 0, 1, {.atol = {1e-6, forever}}));
+  EXPECT_NEAR(y[0], std::exp(-1), accuracy());
+}
+
 TEST_P(Control, EventsRespectDirectionAndEndTheRun) {
   const auto rotation = [](auto, auto y, auto dy) {
     dy[0] = -y[1];

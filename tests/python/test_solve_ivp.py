@@ -90,6 +90,11 @@ def test_first_step_max_step_and_stops(method):
     assert np.diff(times).max() <= 0.05 * (1 + 1e-12)
 
 
+def test_an_atol_may_be_infinite(method):
+    solution = solve_ivp(lambda t, y: -y, (0, 1), [1, 1], method, rtol=1e-6, atol=[1e-6, np.inf])
+    assert solution.y[0, -1] == pytest.approx(np.exp(-1), rel=1e-3)
+
+
 def test_each_unknown_has_its_own_atol(method):
     def small_part(atol):
         y = solve_ivp(
