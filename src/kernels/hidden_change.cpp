@@ -11,9 +11,6 @@ namespace {
 
 enum ScanParameter : int { path_from = stage_parameter_count, path_to, path_rtol, first_path_atol };
 
-/// About as long as a compiler takes.
-constexpr double work_worth_compiling = 1e9;
-
 /// How fast a field returns to rest after a shift in all cells alike. Diffusion adds nothing to
 /// that but at a wall.
 Value damping_of(Value rate, int field) {
@@ -68,8 +65,9 @@ std::vector<double> HiddenChange::over(const integrate::StepPath& path, double s
   std::vector<double>& parameters = workshop_.scan_parameters;
   parameters = {path.from, path.from + share * (path.to - path.from), rtol};
   parameters.insert(parameters.end(), atol.begin(), atol.end());
-  if (maxima(alarm_, path, share)[0] == 0) return std::vector<double>(atol.size());
+  if (!alarmed_ && maxima(alarm_, path, share)[0] == 0) return std::vector<double>(atol.size());
   std::vector<double> amounts = maxima(amounts_, path, share);
+  alarmed_ = std::ranges::max(amounts) > 0;
   for (double& amount : amounts) amount = std::exp2(std::floor(4 * std::log2(amount) + 1.1) / 4);
   return amounts;
 }
@@ -86,12 +84,7 @@ std::vector<double> HiddenChange::maxima(Scan& scan, const integrate::StepPath& 
   const std::array states{point_of(path, share), Combination<double>(path.start),
                           point_of(path, share / 2)};
   if (!scan.kernel) scan.kernel = workshop_.build_scan(scan.formulas, states.size());
-  if (scan.work < work_worth_compiling) {
-    scan.work +=
-        double(scan.kernel->instructions() * executor_.size() / workshop_.equations.fields.size()) /
-        workshop_.domain.world->size();
-    if (scan.work >= work_worth_compiling) workshop_.compile_scan(*scan.kernel);
-  }
+  workshop_.compile_if_costly(*scan.kernel);
   const sweep::Plan& plan = scan.kernel->plan;
   std::vector<std::vector<double>> found(plan.tiling.threads,
                                          std::vector<double>(scan.formulas.size()));

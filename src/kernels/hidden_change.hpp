@@ -29,7 +29,6 @@ class HiddenChange {
   struct Scan {
     std::vector<Value> formulas;
     std::unique_ptr<BuiltKernel> kernel;
-    double work = 0;  ///< in instructions on cells, while it is interpreted
   };
   [[nodiscard]] std::vector<double> maxima(Scan& scan, const integrate::StepPath& path,
                                            double share);
@@ -38,6 +37,7 @@ class HiddenChange {
   sweep::GridExecutor& executor_;
   Scan alarm_;
   Scan amounts_;
+  bool alarmed_ = false;  ///< the alarm will most likely sound again, and need not be asked
 };
 
 }  // namespace frkc::detail::kernels

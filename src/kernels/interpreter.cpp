@@ -44,6 +44,7 @@ FRKC_WIDE_CLONES void apply_to_all(Code code, model::Function function, const Op
     case less_equal: return for_all(on, [](D a, D b, D) { return a <= b ? 1.0 : 0.0; });
     case less: return for_all(on, [](D a, D b, D) { return a < b ? 1.0 : 0.0; });
     case equal: return for_all(on, [](D a, D b, D) { return a == b ? 1.0 : 0.0; });
+    case not_equal: return for_all(on, [](D a, D b, D) { return a != b ? 1.0 : 0.0; });
     case select: return for_all(on, [](D a, D b, D c) { return a != 0 ? b : c; });
     default:
       for (std::int64_t i = 0; i < on.count; ++i) {

@@ -78,10 +78,16 @@ Library open_library(const fs::path& path) {
   return {handle, dlclose};
 }
 
+/// Its key and its file.
+std::pair<std::string, fs::path> entry_for(const Compiler& compiler, const std::string& source,
+                                           const fs::path& cache) {
+  const std::string key = compiler.identity() + '\n' + source;
+  return {key, cache / (digest(key) + ".so")};
+}
+
 /// Runs and ranks that build the same entry at once each rename a whole file into place.
 Library through_cache(const Compiler& compiler, const std::string& source, const fs::path& cache) {
-  const std::string key = compiler.identity() + '\n' + source;
-  const fs::path entry = cache / (digest(key) + ".so");
+  const auto [key, entry] = entry_for(compiler, source, cache);
   if (is_entry_for(contents(entry), key)) return open_library(entry);
   const WorkFolder work(cache);
   const fs::path built = compiler.build(source, work.path());
@@ -93,6 +99,12 @@ Library through_cache(const Compiler& compiler, const std::string& source, const
 }
 
 }  // namespace
+
+bool is_cached(const Compiler& compiler, const std::string& source) {
+  const std::optional<fs::path> cache = private_cache();
+  std::error_code error;
+  return cache && fs::exists(entry_for(compiler, source, *cache).second, error);
+}
 
 Library load_library(const Compiler& compiler, const std::string& source) {
   if (const std::optional<fs::path> cache = private_cache()) {

@@ -15,4 +15,7 @@ using Library = std::shared_ptr<void>;
 /// write to, or that cannot be written, is not used. Throws CompileError.
 [[nodiscard]] Library load_library(const Compiler& compiler, const std::string& source);
 
+/// Whether load_library() would probably need no compiler.
+[[nodiscard]] bool is_cached(const Compiler& compiler, const std::string& source);
+
 }  // namespace frkc::detail::kernels

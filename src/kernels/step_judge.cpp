@@ -85,7 +85,7 @@ double StepJudge::excess(const integrate::StepPath& path, double share) {
 double StepJudge::allowed_stretch(const integrate::StepPath& path, double least) {
   if (!hidden().possible()) return HUGE_VAL;
   const double whole = excess(path, 1);
-  if (whole <= 1) return std::max(1.0, 0.9 / whole);
+  if (whole <= 1) return std::max(1.0, 0.6 / whole);
   // What is hidden shrinks at least as the step does, and at once if it lies beyond the step's end.
   const double sure = std::max(0.8 / whole, least);
   double passes = sure;

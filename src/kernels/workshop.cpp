@@ -112,14 +112,24 @@ std::unique_ptr<BuiltKernel> Workshop::build_scan(const std::vector<Value>& outp
   return build(outputs, false, states);
 }
 
-void Workshop::compile_scan(BuiltKernel& scan) {
+void Workshop::compile_if_costly(BuiltKernel& scan) {
+  constexpr double worth_loading = 5e6;
+  constexpr double worth_compiling = 2e8;
+  const double before = scan.interpreted_work;
+  const double cells = static_cast<double>(domain.cells[0] * domain.cells[1] * domain.cells[2]);
+  scan.interpreted_work += static_cast<double>(scan.instructions()) * cells / domain.world->size();
+  const auto passes = [&](double mark) { return before < mark && scan.interpreted_work >= mark; };
+  if (!compiler_ || scan.library || !(passes(worth_loading) || passes(worth_compiling))) return;
   const auto surveys = [](const PassCode& pass) {
     return std::ranges::count(pass.programs.back(), Code::table_survey, &Instruction::code) > 0;
   };
-  if (compiler_ && scan.instructions() <= most_compiled_instructions / 4 &&
-      std::ranges::none_of(scan.code, surveys)) {
-    compile(scan);
+  if (scan.instructions() > most_compiled_instructions / 4 ||
+      std::ranges::any_of(scan.code, surveys)) {
+    return;
   }
+  const bool wanted =
+      passes(worth_compiling) || is_cached(*compiler_, generate_source(scan.code, sweep::lanes()));
+  if (first_rank_where(*domain.world, !wanted) < 0) compile(scan);
 }
 
 std::vector<double> Workshop::parameters_at(const Stage<double>& stage, double middle) const {

@@ -20,6 +20,7 @@ struct BuiltKernel {
   sweep::Plan plan;
   std::vector<PassCode> code;
   Library library;
+  double interpreted_work = 0;  ///< of a scan, in instructions on a rank's cells
 
   [[nodiscard]] std::size_t instructions() const;
 };
@@ -35,8 +36,9 @@ class Workshop {
   /// An interpreted kernel for GridExecutor::scan, which reads that many states.
   [[nodiscard]] std::unique_ptr<BuiltKernel> build_scan(const std::vector<Value>& outputs,
                                                         std::size_t states = 1);
-  /// For a scan that has proved costly. It stays as it is if it cannot be compiled.
-  void compile_scan(BuiltKernel& scan);
+  /// Call it before each use of a scan whose last bits do not matter. The scan is compiled once
+  /// that would have paid, which is much sooner if it is in the cache.
+  void compile_if_costly(BuiltKernel& scan);
   [[nodiscard]] std::vector<double> parameters_at(const Stage<double>& stage, double middle) const;
 
   [[nodiscard]] Value parameter(int which) { return {&graph, graph.leaf(Op::parameter, which)}; }

@@ -256,11 +256,12 @@ Passage<N> angle(const Course<N>& y, const Course<N>& x) {
   return result;
 }
 
-/// A corner at which `a` passes zero: a quarter of its depth, the mean of a triangle's sag.
+/// A corner at which `a` passes zero. Samples miss it only in the last tenth of a step, where it
+/// adds a triangle of that width. A peak between corners is capped by its height, not its depth.
 template <class N>
 Passage<N> bent(N low, N high, N inherited, const Course<N>& a) {
   const N depth = most(least(a.high, -a.low), low.number(0));
-  return {between(low, high, least(inherited + 0.25 * depth, high - low)), exceeds(depth, 0)};
+  return {between(low, high, least(inherited + 0.0625 * depth, high - low)), exceeds(depth, 0)};
 }
 
 template <class N>

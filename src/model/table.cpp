@@ -82,8 +82,7 @@ Table::Summary Table::summary(double from, double to) const {
 /// Gauss's rule on three points, over the whole and over the halves, against the exact mean. Its
 /// order is above that of a step, so a smooth table passes.
 double Table::hidden(double from, double to) const {
-  // A single corner shows in any samples that lie on both sides of it.
-  if (points_up_to(to) - points_up_to(from) < 2) return 0;
+  if (points_up_to(to) == points_up_to(from)) return 0;
   const Summary exact = summary(from, to);
   Summary sampled{std::min(value(from), value(to)), std::max(value(from), value(to)), 0};
   const auto mean_around = [&](double middle, double radius) {
@@ -99,7 +98,7 @@ double Table::hidden(double from, double to) const {
   const double mean = exact.area / (to - from);
   // Spikes of both signs may cancel in the mean.
   const double unseen = (exact.highest - exact.lowest) - 1.5 * (sampled.highest - sampled.lowest);
-  return 8 * std::max(std::abs(whole - mean), std::abs(halves - mean)) + std::max(unseen, 0.0);
+  return 4 * std::max(std::abs(whole - mean), std::abs(halves - mean)) + std::max(unseen, 0.0);
 }
 
 double Table::survey(TableSurvey kind, double from, double to) const {
