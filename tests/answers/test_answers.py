@@ -2,10 +2,10 @@
 
 import csv
 import subprocess
-import tomllib
 from pathlib import Path
 
 import pytest
+import tomllib
 from program import command, report
 
 MODELS = sorted(Path(__file__).parent.glob("*.toml"))

@@ -102,7 +102,9 @@ def test_a_window_in_a_field_takes_its_time(run, tmp_path, capacity, latent, met
     model = rod(20.0, rate=f"1/(1 + {capacity})", cells=3) + 'tables.spike.file = "spike.csv"'
     # An error made in the window comes out of it as much as a thousand times as large.
     result = run(model, "--method", method, "--tol", "1e-8")
-    assert result.probes["total"][-1] == pytest.approx(20 - latent, abs=0.02 if "1" in method else 5e-3)
+    assert result.probes["total"][-1] == pytest.approx(
+        20 - latent, abs=0.02 if "1" in method else 5e-3
+    )
 
 
 def test_a_pulse_in_the_law_of_a_nonlinear_wall(run):
@@ -139,7 +141,9 @@ def test_a_smooth_long_table_costs_little_more_than_its_formula(run, tmp_path):
     times = np.linspace(0, 100, 200001)
     np.savetxt(tmp_path / "long.csv", np.c_[times, np.sin(times / 3)], delimiter=",")
     tabled = run(rod(100.0, rate="long(t)") + 'tables.long.file = "long.csv"').report
-    assert tabled["rhs_evaluations"] < 1.5 * run(rod(100.0, rate="sin(t/3)")).report["rhs_evaluations"]
+    assert (
+        tabled["rhs_evaluations"] < 1.5 * run(rod(100.0, rate="sin(t/3)")).report["rhs_evaluations"]
+    )
 
 
 def test_fixed_steps_say_that_they_may_have_missed_a_pulse(run):
