@@ -31,10 +31,11 @@ function(frkc_public_library target)
 endfunction()
 
 # frkc_part(NAME INTO library [HEADERS targets...] [LINKS targets...])
-# Compiles the current folder into a library. HEADERS are needed only to compile it.
+# Compiles the current folder, with those in it, into a library. HEADERS are needed only to compile it.
 function(frkc_part name)
   cmake_parse_arguments(PART "" "INTO" "HEADERS;LINKS" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(FILTER sources EXCLUDE REGEX "/src/parallel/mpi/")
   if(NOT sources)
     return()
   endif()

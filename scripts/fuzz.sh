@@ -27,7 +27,7 @@ for text in 'a;b;c\r\n1,5;2;"3"\n4;5;6.000\n' ',0,1,2\n0,1,2,3\n1,4,5,6' '# t\n1
   printf '%b' "$text" >"reader/seed-$((++count))"
 done
 # The words of the language, for the fuzzers to insert.
-grep -ohE '"[a-z][a-z0-9_]*"' "$root"/src/model/*pp | sort -u >words
+grep -rohE '"[a-z][a-z0-9_]*"' "$root"/src/model | sort -u >words
 
 for name in expression model reader; do
   "tests/fuzz/${name}_fuzzer" "$name" -dict=words -max_len=2000 -max_total_time="$seconds" \

@@ -6,7 +6,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "model/analysis.hpp"
+#include "model/analysis/analysis.hpp"
 #include "run/memory.hpp"
 #include "run/solver.hpp"
 

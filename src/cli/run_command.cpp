@@ -65,13 +65,13 @@ ExitStatus run_command(ModelArguments arguments, Communicator& world) {
     if (talks) progress.update(now);
     return !StopSignals::received();
   };
-  run::Audience audience{.wants_fields = false};
-  if (talks) audience.inform = print_note;
-  audience.warn = [&](const std::string& warning) {
+  run::RunObserver observer{.wants_fields = false};
+  if (talks) observer.inform = print_note;
+  observer.warn = [&](const std::string& warning) {
     progress.clear();
     if (first) print_warning(warning);
   };
-  const ModelResult result = run::simulate(problem, options, world, audience);
+  const ModelResult result = run::simulate(problem, options, world, observer);
   progress.clear();
 
   if (result) {

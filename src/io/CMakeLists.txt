@@ -5,4 +5,4 @@ if(FRKC_HAS_NETCDF)
   target_link_libraries(frkc_model PRIVATE $<BUILD_INTERFACE:netCDF::netcdf>)
 endif()
 # By itself, so that a build without NetCDF finds the rest in ccache.
-set_source_files_properties(netcdf_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(write/netcdf_file.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

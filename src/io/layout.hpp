@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "parallel/box.hpp"
+#include "support/box.hpp"
 
 namespace frkc::detail::io {
 

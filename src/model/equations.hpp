@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "arithmetic/table.hpp"
 #include "model/expression.hpp"
-#include "model/table.hpp"
 
 namespace frkc::detail::model {
 

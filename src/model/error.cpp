@@ -7,7 +7,7 @@
 #include <limits>
 #include <utility>
 
-#include "io/encoding.hpp"
+#include "support/encoding.hpp"
 
 namespace frkc::detail::model {
 namespace {

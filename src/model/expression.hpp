@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "model/function.hpp"
+#include "arithmetic/function.hpp"
 
 namespace frkc::detail::model {
 

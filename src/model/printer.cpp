@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "io/encoding.hpp"
-#include "model/builtins.hpp"
 #include "model/keys.hpp"
+#include "model/meaning/builtins.hpp"
 #include "model/tree.hpp"
+#include "support/encoding.hpp"
 #include "support/hash.hpp"
 
 namespace frkc::detail::model {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "parallel/box.hpp"
+#include "support/box.hpp"
 
 namespace frkc::detail {
 

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "parallel/box.hpp"
+#include "support/box.hpp"
 
 namespace frkc::detail {
 

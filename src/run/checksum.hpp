@@ -4,8 +4,8 @@
 #include <span>
 #include <string_view>
 
-#include "parallel/box.hpp"
 #include "parallel/communicator.hpp"
+#include "support/box.hpp"
 
 namespace frkc::detail::run {
 

@@ -11,11 +11,11 @@
 namespace frkc::detail::run {
 namespace {
 
-using kernels::Finding;
+using engine::Finding;
 
 std::string field_and_cell(const model::Model& model, const Finding& finding) {
   return fmt::format("field '{}' in {}", model.equations.fields[finding.field].name,
-                     kernels::describe_cell(model.equations.grid, finding.cell));
+                     engine::describe_cell(model.equations.grid, finding.cell));
 }
 
 std::string quoted_term(const model::Model& model, const model::Expression& term) {
@@ -35,7 +35,6 @@ std::string swamping(const model::Model& model, int index, double size) {
 }
 
 std::string why_not_finite(const model::Model& model, const Finding& finding) {
-  using model::Function;
   const model::Expression& term = finding.term;
   const std::string text = quoted_term(model, term);
   if (term->kind != model::Kind::function) {
@@ -82,7 +81,7 @@ std::string explain_failure(const model::Model& model, Solver& solver, Status st
   const bool guessed = !model.solver.steps &&
                        (status == Status::step_too_small || status == Status::not_finite) &&
                        message.find("max_step") == std::string::npos;
-  kernels::Examiner examiner = solver.engine().examiner();
+  engine::Examiner examiner = solver.engine().examiner();
   const StepInfo<double>& last = solver.integrator().last_step();
   const double reach = last.to > last.from ? 1000 * (last.to - last.from) : model.time.end - time;
   const std::optional<Finding> invalid =
@@ -155,8 +154,8 @@ std::optional<ChatterWatch::Verdict> ChatterWatch::note_step() {
     begin_round();
     return std::nullopt;
   }
-  kernels::Examiner examiner = solver_.engine().examiner();
-  const kernels::LastStep last{previous_slot, step.to - step.from};
+  engine::Examiner examiner = solver_.engine().examiner();
+  const engine::LastStep last{previous_slot, step.to - step.from};
   if (suspect_) {
     slides_ += examiner.slides(*suspect_, step.to, last);
   } else if (steps_ < pause_ + 4) {

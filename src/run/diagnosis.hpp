@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/examiner.hpp"
+#include "engine/examiner.hpp"
 #include "run/solver.hpp"
 
 namespace frkc::detail::run {
@@ -42,7 +42,7 @@ class ChatterWatch {
   std::int64_t steps_ = 0;  ///< in this round
   std::int64_t pause_ = 64;
   double round_start_ = 0;
-  std::optional<kernels::Finding> suspect_;
+  std::optional<engine::Finding> suspect_;
   int slides_ = 0;
   bool warned_ = false;
 };

@@ -4,7 +4,7 @@
 
 #include <charconv>
 
-#include "io/text_formats.hpp"
+#include "io/write/text_formats.hpp"
 
 namespace frkc::detail::run {
 namespace {

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "io/array_reader.hpp"
-#include "model/analysis.hpp"
+#include "io/read/array_reader.hpp"
+#include "model/analysis/analysis.hpp"
 #include "parallel/communicator.hpp"
 #include "run/problem.hpp"
 
@@ -17,7 +17,7 @@ class Inputs {
   /// Collective. Opens the files and checks their shapes.
   Inputs(const Problem& problem, Communicator& world);
 
-  /// A kernels::DataReader.
+  /// A engine::DataReader.
   void read(int index, const Box& box, std::span<double> values);
   /// Collective. Reads every value, a part on each rank, and gives each array's checksum.
   [[nodiscard]] model::Description describe();

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "io/netcdf_file.hpp"
+#include "io/write/netcdf_file.hpp"
 #include "run/file_names.hpp"
 
 namespace frkc::detail::run {

@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "io/netcdf_file.hpp"
-#include "io/table_reader.hpp"
+#include "io/read/table_reader.hpp"
+#include "io/write/netcdf_file.hpp"
 #include "run/collective.hpp"
 
 namespace frkc::detail::run {

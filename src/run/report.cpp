@@ -4,8 +4,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "io/canvas.hpp"
-#include "io/picture.hpp"
+#include "io/pictures/canvas.hpp"
+#include "io/pictures/picture.hpp"
 
 namespace frkc::detail::run {
 namespace {

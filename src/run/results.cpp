@@ -4,8 +4,8 @@
 
 #include <filesystem>
 
-#include "io/picture.hpp"
-#include "io/text_formats.hpp"
+#include "io/pictures/picture.hpp"
+#include "io/write/text_formats.hpp"
 #include "run/checkpoint.hpp"
 
 namespace frkc::detail::run {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "io/growing_text.hpp"
+#include "io/write/growing_text.hpp"
 #include "run/file_names.hpp"
 #include "run/netcdf_series.hpp"
 #include "run/record.hpp"

@@ -8,15 +8,15 @@
 #include <limits>
 #include <utility>
 
-#include "model/analysis.hpp"
+#include "model/analysis/analysis.hpp"
 #include "model/printer.hpp"
-#include "run/ballot.hpp"
 #include "run/diagnosis.hpp"
 #include "run/last_good.hpp"
 #include "run/memory.hpp"
 #include "run/results.hpp"
 #include "run/solver.hpp"
 #include "run/step_start.hpp"
+#include "run/stop_poll.hpp"
 
 namespace frkc::detail::run {
 namespace {
@@ -26,29 +26,30 @@ constexpr std::size_t most_step_samples = 2000;
 class Simulation {
  public:
   Simulation(const Problem& problem, const RunOptions& options, Communicator& world,
-             const Audience& audience, std::vector<double> output_times, bool can_go_back)
+             const RunObserver& observer, std::vector<double> output_times, bool can_go_back)
       : problem_(problem),
         options_(options),
         world_(world),
-        audience_(audience),
+        observer_(observer),
         output_times_(std::move(output_times)),
         can_go_back_(can_go_back),
-        ballot_(world, problem.model.output.checkpoint_seconds, [this] { return wants_to_stop(); }),
-        solver_(problem, options, world, [this] { return ballot_.poll(); }),
+        stop_poll_(world, problem.model.output.checkpoint_seconds,
+                   [this] { return wants_to_stop(); }),
+        solver_(problem, options, world, [this] { return stop_poll_.poll(); }),
         last_good_(solver_),
         chatter_(problem.model, solver_),
         record_{.columns = 1 + problem.model.probes.size()} {
-    solver_.engine().cancel_compilations_when([this] { return ballot_.poll(); });
+    solver_.engine().cancel_compilations_when([this] { return stop_poll_.poll(); });
   }
 
   ModelResult run() {
     // Until it has begun, a run leaves the folder's earlier results alone.
     try {
       set_up();
-    } catch (const kernels::CompilationCancelled&) {
+    } catch (const engine::CompilationCancelled&) {
       return finish(Status::cancelled);
     }
-    if (ballot_.poll_now()) return finish(Status::cancelled);
+    if (stop_poll_.poll_now()) return finish(Status::cancelled);
     if (results_) warn(results_->begin());
     try {
       const Status status = integrate_unless_cancelled();
@@ -76,7 +77,7 @@ class Simulation {
   void warn(const std::string& warning) {
     if (warning.empty()) return;
     result_.warnings.push_back(warning);
-    audience_.warn(warning);
+    observer_.warn(warning);
   }
 
   void pass_on_warnings() {
@@ -92,10 +93,10 @@ class Simulation {
   void set_up() {
     if (options_.resume) take_folder();
     if (options_.resume && results_->restore()) {
-      audience_.inform(fmt::format("Resuming from t = {:.8g}.", time()));
+      observer_.inform(fmt::format("Resuming from t = {:.8g}.", time()));
       skip_outputs_up_to(std::max(time(), last_frame_time()));
     } else {
-      if (options_.resume) audience_.inform("There is no checkpoint, so the run starts afresh.");
+      if (options_.resume) observer_.inform("There is no checkpoint, so the run starts afresh.");
       solver_.start();
     }
     take_folder();
@@ -106,7 +107,7 @@ class Simulation {
   }
 
   void make_room_for_frames() {
-    if (!audience_.wants_fields) return;
+    if (!observer_.wants_fields) return;
     const std::size_t frames = options_.keep_frames ? output_times_.size() - next_output_ : 1;
     for (const std::string& name : problem_.layout.fields) {
       result_.fields.push_back({name, {}});
@@ -129,7 +130,7 @@ class Simulation {
   Status integrate_unless_cancelled() {
     try {
       return integrate();
-    } catch (const kernels::CompilationCancelled&) {
+    } catch (const engine::CompilationCancelled&) {
       // A kernel is built on first use, so the step is half done. The last checkpoint stands.
       fit_for_checkpoint_ = false;
       return Status::cancelled;
@@ -143,11 +144,11 @@ class Simulation {
     if (std::exchange(record_.held_until, {}) == until || solver_.until_holds_now()) {
       status = Status::event;
     }
-    ballot_.restart_checkpoint_timer();
+    stop_poll_.restart_checkpoint_timer();
     while (status == Status::ok && !solver_.integrator().finished()) {
-      if (ballot_.poll()) return Status::cancelled;
+      if (stop_poll_.poll()) return Status::cancelled;
       status = step();
-      if (status == Status::ok && results_ && ballot_.checkpoint_due()) write_interim_files();
+      if (status == Status::ok && results_ && stop_poll_.checkpoint_due()) write_interim_files();
     }
     if (succeeded(status) && time() < last_frame_time()) {
       throw ModelError(fmt::format(
@@ -251,7 +252,7 @@ class Simulation {
         }
       }
       output(when, inside ? output_slot : state_slot);
-      if (may_stop && when < time() && ballot_.poll_now()) return Status::cancelled;
+      if (may_stop && when < time() && stop_poll_.poll_now()) return Status::cancelled;
     }
     return Status::ok;
   }
@@ -265,7 +266,7 @@ class Simulation {
   }
 
   void keep_frame(double when, Slot slot) {
-    if (!audience_.wants_fields || (!result_.times.empty() && result_.times.back() == when)) return;
+    if (!observer_.wants_fields || (!result_.times.empty() && result_.times.back() == when)) return;
     result_.times.push_back(when);
     for (int field = 0; field < problem_.field_count(); ++field) {
       const std::span<const double> block = solver_.field(slot, field);
@@ -306,7 +307,7 @@ class Simulation {
     results_->write_checkpoint();
     results_->write_page(summary("running"));
     results_->write_report(summary("running"));
-    ballot_.restart_checkpoint_timer();
+    stop_poll_.restart_checkpoint_timer();
   }
 
   void write_last_files(Status status) {
@@ -353,14 +354,14 @@ class Simulation {
   const Problem& problem_;
   const RunOptions& options_;
   Communicator& world_;
-  const Audience& audience_;
+  const RunObserver& observer_;
   std::vector<double> output_times_;
   bool can_go_back_;  ///< the memory has room for a StepStart
   std::size_t next_output_ = 0;
   double longest_step_ = 0;
   bool fit_for_checkpoint_ = true;
   std::string failure_;
-  Ballot ballot_;
+  StopPoll stop_poll_;
   Solver solver_;
   LastGood last_good_;
   ChatterWatch chatter_;
@@ -372,7 +373,7 @@ class Simulation {
 }  // namespace
 
 ModelResult simulate(const Problem& problem, const RunOptions& options, Communicator& world,
-                     const Audience& audience) {
+                     const RunObserver& observer) {
   if (options.resume && options.out.empty()) throw ModelError("resume needs a folder in `out`");
   if (!options.out.empty()) problem.require_formats();
   std::vector<double> times = with_model_errors([&] { return model::output_times(problem.model); });
@@ -380,10 +381,10 @@ ModelResult simulate(const Problem& problem, const RunOptions& options, Communic
   const double frame_bytes =
       static_cast<double>(problem.layout.field_bytes()) * problem.field_count();
   const double spare =
-      require_memory(problem, audience.wants_fields ? frames * frame_bytes : 0, world);
+      require_memory(problem, observer.wants_fields ? frames * frame_bytes : 0, world);
   const bool tight = spare < StepStart::copies_of_the_state * frame_bytes / world.size();
   const bool can_go_back = first_rank_where(world, tight) < 0;
-  return Simulation(problem, options, world, audience, std::move(times), can_go_back).run();
+  return Simulation(problem, options, world, observer, std::move(times), can_go_back).run();
 }
 
 }  // namespace frkc::detail::run

@@ -10,7 +10,7 @@
 namespace frkc::detail::run {
 
 /// What the program wants of a run, beyond the public options.
-struct Audience {
+struct RunObserver {
   /// False leaves ModelResult::fields empty. It must be false on more than one rank.
   bool wants_fields = true;
   std::function<void(const std::string&)> warn = [](const std::string&) {};
@@ -19,6 +19,6 @@ struct Audience {
 
 /// Model::run, on any number of ranks.
 [[nodiscard]] ModelResult simulate(const Problem& problem, const RunOptions& options,
-                                   Communicator& world, const Audience& audience = {});
+                                   Communicator& world, const RunObserver& observer = {});
 
 }  // namespace frkc::detail::run

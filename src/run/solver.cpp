@@ -9,7 +9,7 @@
 #include <set>
 #include <utility>
 
-#include "model/analysis.hpp"
+#include "model/analysis/analysis.hpp"
 #include "sweep/fair_share.hpp"
 
 namespace frkc::detail::run {
@@ -29,18 +29,18 @@ struct MethodNeeds {
   bool anchored;
 };
 
-kernels::Backend backend_named(const std::string& name) {
-  if (name == "auto") return kernels::Backend::automatic;
-  if (name == "compiled") return kernels::Backend::compiled;
-  if (name == "interpreted") return kernels::Backend::interpreted;
+engine::Backend backend_named(const std::string& name) {
+  if (name == "auto") return engine::Backend::automatic;
+  if (name == "compiled") return engine::Backend::compiled;
+  if (name == "interpreted") return engine::Backend::interpreted;
   throw ModelError("backend must be auto, compiled or interpreted, not \"" + name + '"');
 }
 
-kernels::EngineOptions engine_options(const model::Model& model, const RunOptions& run) {
+engine::EngineOptions engine_options(const model::Model& model, const RunOptions& run) {
   if (run.threads < 0) throw ModelError("threads must not be negative");
   const std::string& method = model.solver.method;
   const MethodNeeds needs(method);
-  kernels::EngineOptions options{.threads = run.threads, .backend = backend_named(run.backend)};
+  engine::EngineOptions options{.threads = run.threads, .backend = backend_named(run.backend)};
   if (needs.split) {
     options.splitting = model::split(model, method);
   } else if (needs.order > 2) {
@@ -65,7 +65,7 @@ template <class Work>
 void with_setup_errors(const Problem& problem, Work work) {
   try {
     with_model_errors(work);
-  } catch (const kernels::SetupError& error) {
+  } catch (const engine::SetupError& error) {
     problem.refuse(error.what(), error.position);
   }
 }
@@ -76,7 +76,7 @@ Solver::Solver(const Problem& problem, const RunOptions& options, Communicator& 
                std::function<bool()> cancelled)
     : problem_(problem), cancelled_(std::move(cancelled)), warnings_(problem.model.warnings) {
   with_setup_errors(problem, [&] {
-    kernels::EngineOptions settings = engine_options(problem.model, options);
+    engine::EngineOptions settings = engine_options(problem.model, options);
     inputs_.emplace(problem, world);
     if (!options.out.empty()) {
       const std::vector<std::string>& formats = problem.model.output.formats;
@@ -232,7 +232,7 @@ std::vector<std::string> Solver::take_warnings() {
 RunStatistics Solver::statistics() const {
   const Statistics& counts = integrator_->statistics();
   return {.method = integrator_->method(),
-          .backend = engine_->backend() == kernels::Backend::compiled ? "compiled" : "interpreted",
+          .backend = engine_->backend() == engine::Backend::compiled ? "compiled" : "interpreted",
           .steps = counts.steps,
           .rejected = counts.rejected,
           .rhs_evaluations = counts.evaluations,

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "kernels/engine.hpp"
+#include "engine/engine.hpp"
 #include "run/inputs.hpp"
 #include "run/problem.hpp"
 #include "run/until.hpp"
@@ -56,7 +56,7 @@ class Solver {
   /// Those that have come up since the last call.
   [[nodiscard]] std::vector<std::string> take_warnings();
 
-  [[nodiscard]] kernels::Engine& engine() { return *engine_; }
+  [[nodiscard]] engine::Engine& engine() { return *engine_; }
   [[nodiscard]] Integrator<double>& integrator() { return *integrator_; }
   /// All that a checkpoint must share with the model that resumes it.
   [[nodiscard]] const model::Description& description() const { return description_; }
@@ -70,7 +70,7 @@ class Solver {
   std::function<bool()> cancelled_;
   model::Description description_;
   std::optional<Inputs> inputs_;
-  std::optional<kernels::Engine> engine_;
+  std::optional<engine::Engine> engine_;
   std::optional<Integrator<double>> integrator_;
   std::optional<Until> until_;
   std::optional<double> halt_time_;

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "io/layout.hpp"
-#include "io/output_folder.hpp"
+#include "io/write/output_folder.hpp"
 #include "parallel/communicator.hpp"
 
 namespace frkc::detail::run {

@@ -7,12 +7,12 @@
 #include <limits>
 #include <utility>
 
-#include "model/switches.hpp"
+#include "model/analysis/switches.hpp"
 
 namespace frkc::detail::run {
 namespace {
 
-using NumberCourse = model::Course<model::Number>;
+using NumberCourse = Course<Number>;
 
 /// In one step, for the search of times at which no sample has shown the condition yet.
 constexpr int most_until_samples = 400;
@@ -20,17 +20,17 @@ constexpr int most_until_samples = 400;
 bool reads_a_rate(const model::Expression& e) { return holds(e, model::Kind::field_rate); }
 
 NumberCourse anywhere_between(double low, double high) {
-  return model::courses::between<model::Number>({low}, {high}, {high - low});
+  return courses::between<Number>({low}, {high}, {high - low});
 }
 
 /// A reduction may have corners, as a maximum does, so it gets the room that a V needs.
 NumberCourse course_through(double start, double middle, double end) {
-  using namespace model::courses;
+  using namespace courses;
   const auto [low, high] = std::minmax({start, middle, end});
   const double bend = start - 2 * middle + end;
   // While it is nearly straight it stays a parabola, which keeps a difference of two of them tight.
   if (!(8 * std::abs(bend) > high - low)) {
-    return parabola<model::Number>({start}, {control_through(start, middle, end)}, {end});
+    return parabola<Number>({start}, {control_through(start, middle, end)}, {end});
   }
   return anywhere_between(low - std::max(bend, 0.0), high - std::min(bend, 0.0));
 }
@@ -61,8 +61,8 @@ bool can_be_true(const NumberCourse& course) { return !course.low.is(0) || !cour
 bool glides(const model::Expression& e) {
   bool rests = !holds(e, model::reduction_kinds | kinds(model::Kind::time));
   model::visit({e}, [&](const model::Expression& part) {
-    rests |= model::jumps(part) || is(part, model::Function::min) ||
-             is(part, model::Function::max) || part->kind == model::Kind::table;
+    rests |= model::jumps(part) || is(part, Function::min) || is(part, Function::max) ||
+             part->kind == model::Kind::table;
   });
   return !rests;
 }
@@ -78,14 +78,14 @@ std::vector<bool> fields_that_until_reads(const model::Model& model) {
   return read;
 }
 
-Until::Until(const model::Model& model, kernels::Engine& engine)
+Until::Until(const model::Model& model, engine::Engine& engine)
     : model_(model),
       engine_(engine),
       condition_(model.time.until, model.equations.tables),
       reductions_(condition_.unknowns()) {}
 
 /// rate() has one value for a whole step: without `last`, that of the latest sample.
-Until::Sample Until::sample(double time, Slot state, kernels::LastStep last) {
+Until::Sample Until::sample(double time, Slot state, engine::LastStep last) {
   Sample taken{time};
   for (const model::Expression& reduction : reductions_) {
     if (!reads_a_rate(reduction) || last.state != no_slot) {
@@ -189,8 +189,7 @@ std::vector<std::string> Until::doubts(double time) {
          "it can never hold; choose a point inside");
   }
   model::visit({model_.time.until}, [&](const model::Expression& e) {
-    if (!is(e, model::Function::equal) ||
-        holds(e, model::local_kinds) != holds(e, model::reduction_kinds))
+    if (!is(e, Function::equal) || holds(e, model::local_kinds) != holds(e, model::reduction_kinds))
       return;
     if (!glides(e->operands[0]) && !glides(e->operands[1])) return;
     warn(e,

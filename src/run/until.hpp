@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "kernels/engine.hpp"
+#include "engine/engine.hpp"
+#include "model/analysis/time_function.hpp"
 #include "model/model.hpp"
-#include "model/time_function.hpp"
 
 namespace frkc::detail::run {
 
@@ -17,7 +17,7 @@ namespace frkc::detail::run {
 /// Finds the first time at which a model's `until` holds. Every call is collective.
 class Until {
  public:
-  Until(const model::Model& model, kernels::Engine& engine);
+  Until(const model::Model& model, engine::Engine& engine);
 
   /// At a state that no step led to, where rate() has no value.
   [[nodiscard]] bool holds_at(double time);
@@ -35,17 +35,17 @@ class Until {
     bool holds = false;
   };
 
-  [[nodiscard]] Sample sample(double time, Slot state, kernels::LastStep last = {});
+  [[nodiscard]] Sample sample(double time, Slot state, engine::LastStep last = {});
   [[nodiscard]] Sample sample_in_step(double time);
   [[nodiscard]] bool may_hold(const Sample& from, const Sample& to,
-                              const std::vector<model::Course<model::Number>>& reductions);
+                              const std::vector<Course<Number>>& reductions);
   [[nodiscard]] bool is_far_off(const Sample& start);
   [[nodiscard]] std::optional<double> first_between(const Sample& from, const Sample& to,
                                                     int least_halvings);
   [[nodiscard]] bool outside_the_mask(const model::Expression& reduction, double time);
 
   const model::Model& model_;
-  kernels::Engine& engine_;
+  engine::Engine& engine_;
   model::TimeFunction condition_;
   std::vector<model::Expression> reductions_;
   Integrator<double>* integrator_ = nullptr;

@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "kernel/row_kernel.hpp"
 #include "sweep/domain.hpp"
-#include "sweep/row_kernel.hpp"
 
 namespace frkc::detail::sweep {
 

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "parallel/box.hpp"
 #include "parallel/communicator.hpp"
+#include "support/box.hpp"
 
 namespace frkc::detail::sweep {
 

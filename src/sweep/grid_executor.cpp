@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "sweep/random.hpp"
+#include "support/random.hpp"
 #include "sweep/team.hpp"
 
 namespace frkc::detail::sweep {
@@ -74,10 +74,10 @@ Reply GridExecutor::evaluate(Part part, double time, const Combination<double>& 
 double GridExecutor::execute(const Work<double>& work, bool from_zero) {
   Carry carry;
   if (work.stages.empty()) {
-    plan_ending(work, carry);
-    apply_ending();
+    plan_epilogue(work, carry);
+    apply_epilogue();
   } else {
-    const Plan& chosen = plan({work.part, work.complex, work.anchor != no_slot});
+    const TiledKernel& chosen = plan({work.part, work.complex, work.anchor != no_slot});
     plan_streams(work, from_zero);
     std::span<const Stage<double>> left = work.stages;
     const std::int64_t depth = chosen.tiling.depth;
@@ -86,8 +86,8 @@ double GridExecutor::execute(const Work<double>& work, bool from_zero) {
       sweep_to_carry(chosen, left.first(count), carry, work.complex);
       left = left.subspan(count);
     }
-    plan_ending(work, carry);
-    sweep_to_ending(chosen, left);
+    plan_epilogue(work, carry);
+    sweep_to_epilogue(chosen, left);
   }
   for (Buffer& buffer : carry) slots_.give_back(buffer);
   for (Buffer& buffer : dropped_) slots_.give_back(buffer);
@@ -99,9 +99,9 @@ double GridExecutor::execute(const Work<double>& work, bool from_zero) {
 void GridExecutor::plan_streams(const Work<double>& work, bool from_zero) {
   streams_.clear();
   streams_.push_back(
-      {slots_.blend(work.start, 0), Source::current, 0, !work.complex && !from_zero});
-  if (work.complex) streams_.push_back({slots_.blend(work.start, 1), Source::current, fields_});
-  if (from_zero) streams_.push_back({Blend(), Source::next});
+      {slots_.resolve(work.start, 0), Source::current, 0, !work.complex && !from_zero});
+  if (work.complex) streams_.push_back({slots_.resolve(work.start, 1), Source::current, fields_});
+  if (from_zero) streams_.push_back({ArrayCombination(), Source::next});
   if (work.anchor == no_slot) return;
   streams_.push_back({{slots_.operand(work.anchor, 0)}, Source::anchor});
   streams_.push_back({{slots_.operand(work.slope, 0)}, Source::slope});
@@ -111,13 +111,14 @@ void GridExecutor::mark_overwritten(const double* array) {
   for (Stream& stream : streams_) stream.overwritten |= stream.values.reads(array);
 }
 
-void GridExecutor::sweep_to_carry(const Plan& plan, std::span<const Stage<double>> stages,
+void GridExecutor::sweep_to_carry(const TiledKernel& plan, std::span<const Stage<double>> stages,
                                   Carry& carry, bool complex) {
   for (Buffer& buffer : carry) {
     if (!buffer) buffer = slots_.take();
     mark_overwritten(buffer.data());
   }
-  const std::array<Blend, 2> carried{Blend{{carry[0].data()}}, Blend{{carry[1].data()}}};
+  const std::array<ArrayCombination, 2> carried{ArrayCombination{{carry[0].data()}},
+                                                ArrayCombination{{carry[1].data()}}};
   const Box& block = domain_.block;
   sweeper_.run(
       plan, stages, streams_, block,
@@ -131,47 +132,50 @@ void GridExecutor::sweep_to_carry(const Plan& plan, std::span<const Stage<double
         }
       },
       carried);
-  if (streams_[0].also_next) streams_.insert(streams_.begin() + 1, {Blend(), Source::next});
+  if (streams_[0].also_next)
+    streams_.insert(streams_.begin() + 1, {ArrayCombination(), Source::next});
   streams_[0].also_next = false;
   for (int part = 0; part < 2; ++part) streams_[part].values = carried[part];
 }
 
 /// Results go in place, or into the carry, so that a Work needs as little storage as it can.
-void GridExecutor::plan_ending(const Work<double>& work, Carry& carry) {
-  ending_.results.clear();
+void GridExecutor::plan_epilogue(const Work<double>& work, Carry& carry) {
+  epilogue_.results.clear();
   for (const Assignment<double>& result : work.results) {
     const int parts = work.complex && result.keep_imaginary ? 2 : 1;
-    std::array<Blend, 2> values;
-    for (int part = 0; part < parts; ++part) values[part] = slots_.blend(result.value, part);
+    std::array<ArrayCombination, 2> values;
+    for (int part = 0; part < parts; ++part) values[part] = slots_.resolve(result.value, part);
     for (int part = 0; part < parts; ++part) {
       Buffer& target = slots_.part(result.target, part);
       if (!target) std::swap(target, carry[carry[0] ? 0 : 1]);
-      ending_.results.push_back({values[part], slots_.writable(result.target, part)});
+      epilogue_.results.push_back({values[part], slots_.writable(result.target, part)});
     }
     // Earlier results and the start may still read this part.
     if (parts == 1) dropped_.push_back(std::exchange(slots_.part(result.target, 1), Buffer()));
   }
-  ending_.measure.reset();
+  epilogue_.measure.reset();
   if (!work.error) return;
   plan_measure(*work.error, work.complex);
-  if (error_tolerances_) ending_.measure->tolerances = &*error_tolerances_;
+  if (error_tolerances_) epilogue_.measure->tolerances = &*error_tolerances_;
 }
 
 void GridExecutor::plan_measure(const Norm<double>& norm, bool complex) {
-  ending_.measure = {.value = slots_.blend(norm.value, 0),
-                     .scale = {slots_.operand(norm.scale[0], 0), slots_.operand(norm.scale[1], 0)},
-                     .tolerances = &tolerances_};
-  const Blend imaginary = complex ? slots_.blend(norm.value, 1) : Blend();
-  if (!imaginary.zero()) ending_.measure->imaginary = imaginary;
+  epilogue_.measure = {
+      .value = slots_.resolve(norm.value, 0),
+      .scale = {slots_.operand(norm.scale[0], 0), slots_.operand(norm.scale[1], 0)},
+      .tolerances = &tolerances_};
+  const ArrayCombination imaginary = complex ? slots_.resolve(norm.value, 1) : ArrayCombination();
+  if (!imaginary.zero()) epilogue_.measure->imaginary = imaginary;
 }
 
-void GridExecutor::sweep_to_ending(const Plan& plan, std::span<const Stage<double>> stages) {
+void GridExecutor::sweep_to_epilogue(const TiledKernel& plan,
+                                     std::span<const Stage<double>> stages) {
   touched_.clear();
-  for (const Ending::Result& result : ending_.results) {
+  for (const Epilogue::Result& result : epilogue_.results) {
     mark_overwritten(result.target);
-    touched_.insert(touched_.end(), {result.value, Blend{{result.target}}});
+    touched_.insert(touched_.end(), {result.value, ArrayCombination{{result.target}}});
   }
-  if (ending_.measure) touched_.push_back(ending_.measure->value);
+  if (epilogue_.measure) touched_.push_back(epilogue_.measure->value);
   clear_tallies(plan.tiling.threads);
   const Box& block = domain_.block;
   const bool complex = plan.kernel.components > fields_;
@@ -181,7 +185,7 @@ void GridExecutor::sweep_to_ending(const Plan& plan, std::span<const Stage<doubl
         for (int field = 0; field < fields_; ++field) {
           const double* real = run.last + field * run.component_stride;
           const double* imaginary = complex ? real + fields_ * run.component_stride : nullptr;
-          ending_.apply(
+          epilogue_.apply(
               {field * block.cells() + block.offset(run.cell), run.count, {real, imaginary}},
               tallies_[run.thread]);
         }
@@ -190,7 +194,7 @@ void GridExecutor::sweep_to_ending(const Plan& plan, std::span<const Stage<doubl
 }
 
 void GridExecutor::clear_tallies(int threads) {
-  const bool peaks = ending_.measure && ending_.measure->tolerances != &tolerances_;
+  const bool peaks = epilogue_.measure && epilogue_.measure->tolerances != &tolerances_;
   tallies_.resize(threads);
   for (Tally& tally : tallies_) {
     tally.squares = {};
@@ -198,10 +202,10 @@ void GridExecutor::clear_tallies(int threads) {
   }
 }
 
-void GridExecutor::apply_ending() {
+void GridExecutor::apply_epilogue() {
   clear_tallies(threads_);
   for_each_run([this](const Index& /*cell*/, const Piece& piece, int thread) {
-    ending_.apply(piece, tallies_[thread]);
+    epilogue_.apply(piece, tallies_[thread]);
   });
 }
 
@@ -213,14 +217,14 @@ double GridExecutor::root_mean_square() {
 }
 
 double GridExecutor::norm(const Norm<double>& norm) {
-  ending_.results.clear();
+  epilogue_.results.clear();
   plan_measure(norm, false);
-  apply_ending();
+  apply_epilogue();
   const double plain = root_mean_square();
   if (std::isnan(plain) || (plain > 1e-120 && std::isfinite(plain))) return plain;
   const double magnification = std::isinf(plain) ? 0x1p-600 : 0x1p+600;
-  ending_.measure->magnification = magnification;
-  apply_ending();
+  epilogue_.measure->magnification = magnification;
+  apply_epilogue();
   return root_mean_square() / magnification;
 }
 
@@ -271,20 +275,20 @@ void GridExecutor::drop_non_finite(Slot slot) {
   });
 }
 
-void GridExecutor::scan(const Plan& plan, const Stage<double>& stage,
+void GridExecutor::scan(const TiledKernel& plan, const Stage<double>& stage,
                         const Combination<double>& state, Slot anchor, const Box& region,
                         const RowSink& sink) {
-  streams_.assign(1, {slots_.blend(state, 0)});
+  streams_.assign(1, {slots_.resolve(state, 0)});
   if (plan.kernel.anchored) streams_.push_back({{slots_.operand(anchor, 0)}, Source::anchor});
   sweeper_.run(plan, {&stage, 1}, streams_, region, sink);
 }
 
-void GridExecutor::scan(const Plan& plan, const Stage<double>& stage,
+void GridExecutor::scan(const TiledKernel& plan, const Stage<double>& stage,
                         std::span<const Combination<double>> states, const RowSink& sink) {
   streams_.clear();
   for (const Combination<double>& state : states) {
     const int first_component = fields_ * static_cast<int>(streams_.size());
-    streams_.push_back({slots_.blend(state, 0), Source::current, first_component});
+    streams_.push_back({slots_.resolve(state, 0), Source::current, first_component});
   }
   sweeper_.run(plan, {&stage, 1}, streams_, domain_.block, sink);
 }

@@ -95,7 +95,7 @@ bool Halo::needs_peers(const Box& box) const {
   });
 }
 
-void Halo::pack(const Patch& patch, const Blend& values, int field, std::int64_t share,
+void Halo::pack(const Patch& patch, const ArrayCombination& values, int field, std::int64_t share,
                 std::int64_t shares, double* packed) const {
   const Box& block = domain_.block;
   const std::int64_t count = patch.box.extent(0);

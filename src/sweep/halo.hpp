@@ -4,16 +4,16 @@
 #include <span>
 #include <vector>
 
-#include "sweep/blend.hpp"
-#include "sweep/buffer.hpp"
+#include "kernel/row_kernel.hpp"
+#include "support/buffer.hpp"
+#include "sweep/array_combination.hpp"
 #include "sweep/domain.hpp"
-#include "sweep/row_kernel.hpp"
 
 namespace frkc::detail::sweep {
 
 /// An array of the state's size that a sweep reads, and where its rows go.
 struct Stream {
-  Blend values;
+  ArrayCombination values;
   Source target = Source::current;
   int first_component = 0;
   bool also_next = false;    ///< Z(-1) = Z(0)
@@ -54,7 +54,7 @@ class Halo {
     std::int64_t position = 0;
     std::int64_t cells = 0;
   };
-  void pack(const Patch& patch, const Blend& values, int field, std::int64_t share,
+  void pack(const Patch& patch, const ArrayCombination& values, int field, std::int64_t share,
             std::int64_t shares, double* packed) const;
   void plan_receives();
   void plan_sends(const Index& depth);

@@ -42,14 +42,14 @@ Operand Slots::operand(Slot slot, int part) const {
   return {.array = parts_[slot][part].data()};
 }
 
-Blend Slots::blend(const Combination<double>& combination, int part) const {
-  Blend blend{.base = operand(combination.base(), part)};
-  if (!combination.terms().empty()) blend.origin = operand(combination.origin(), part);
+ArrayCombination Slots::resolve(const Combination<double>& combination, int part) const {
+  ArrayCombination resolved{.base = operand(combination.base(), part)};
+  if (!combination.terms().empty()) resolved.origin = operand(combination.origin(), part);
   for (const auto& term : combination.terms()) {
-    blend.terms[blend.count] = operand(term.slot, part);
-    blend.weights[blend.count++] = term.weight;
+    resolved.terms[resolved.count] = operand(term.slot, part);
+    resolved.weights[resolved.count++] = term.weight;
   }
-  return blend;
+  return resolved;
 }
 
 }  // namespace frkc::detail::sweep

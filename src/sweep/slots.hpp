@@ -4,8 +4,8 @@
 #include <frkc/executor.hpp>
 #include <vector>
 
-#include "sweep/blend.hpp"
-#include "sweep/buffer.hpp"
+#include "support/buffer.hpp"
+#include "sweep/array_combination.hpp"
 
 namespace frkc::detail::sweep {
 
@@ -27,7 +27,7 @@ class Slots {
 
   /// Throws std::logic_error for a slot that was never written.
   [[nodiscard]] Operand operand(Slot slot, int part) const;
-  [[nodiscard]] Blend blend(const Combination<double>& combination, int part) const;
+  [[nodiscard]] ArrayCombination resolve(const Combination<double>& combination, int part) const;
 
  private:
   std::size_t size_;

@@ -5,7 +5,7 @@
 #include <cmath>
 #include <limits>
 
-#include "sweep/machine.hpp"
+#include "support/machine.hpp"
 
 namespace frkc::detail::sweep {
 namespace {

@@ -176,9 +176,9 @@ class StencilExecutor final : private StencilRows, public GridExecutor {
   using GridExecutor::run;
 
  private:
-  const Plan& plan(const Form& form) override {
+  const TiledKernel& plan(const Form& form) override {
     const auto [entry, added] = plans_.try_emplace(form.anchored);
-    Plan& plan = entry->second;
+    TiledKernel& plan = entry->second;
     if (!added) return plan;
     plan.kernel = kernel(form.anchored);
     plan.tiling = choose_tiling(domain, plan.kernel, {shape.threads});
@@ -187,7 +187,7 @@ class StencilExecutor final : private StencilRows, public GridExecutor {
     return plan;
   }
 
-  std::map<bool, Plan> plans_;
+  std::map<bool, TiledKernel> plans_;
 };
 
 }  // namespace

@@ -4,16 +4,16 @@
 #include <functional>
 #include <span>
 
+#include "kernel/row_kernel.hpp"
 #include "sweep/coverage.hpp"
 #include "sweep/halo.hpp"
-#include "sweep/row_kernel.hpp"
 #include "sweep/tiling.hpp"
 
 namespace frkc::detail::sweep {
 
 /// A kernel, ready to run on a domain. Its fixed arrays and its coverage reach as far as a sweep of
 /// the tiling's depth.
-struct Plan {
+struct TiledKernel {
   RowKernel kernel;
   Tiling tiling;
   Coverage coverage;
@@ -33,7 +33,7 @@ using RowSink = std::function<void(const FinishedRun&)>;
 /// What the tiles of one sweep share.
 struct Sweep {
   const Domain& domain;
-  const Plan& plan;
+  const TiledKernel& plan;
   const Halo& halo;
   const Coverage& cells;
   int fields;

@@ -18,9 +18,9 @@ bool Sweeper::has_cells(const Box& tile) const {
   return false;
 }
 
-void Sweeper::run(const Plan& plan, std::span<const Stage<double>> stages,
+void Sweeper::run(const TiledKernel& plan, std::span<const Stage<double>> stages,
                   std::span<const Stream> streams, const Box& region, const RowSink& sink,
-                  std::span<const Blend> touched) {
+                  std::span<const ArrayCombination> touched) {
   const RowKernel& kernel = plan.kernel;
   const Index depth = std::ssize(stages) * kernel.reach;
   const Halo& halo = halos_.try_emplace(depth, domain_, depth).first->second;
@@ -36,7 +36,7 @@ void Sweeper::run(const Plan& plan, std::span<const Stage<double>> stages,
   arrays_.clear();
   for (const Stream& stream : streams) stream.values.list_arrays(arrays_);
   const std::size_t loaded = arrays_.size();
-  for (const Blend& blend : touched) blend.list_arrays(arrays_);
+  for (const ArrayCombination& combination : touched) combination.list_arrays(arrays_);
   const Sweep sweep{domain_,
                     plan,
                     halo,

@@ -17,8 +17,9 @@ class Sweeper {
 
   /// Collective. Takes at most the plan's depth of stages; only cells of `region` reach the sink.
   /// `touched` names the arrays that the sink reads or writes, so that they can be fetched early.
-  void run(const Plan& plan, std::span<const Stage<double>> stages, std::span<const Stream> streams,
-           const Box& region, const RowSink& sink, std::span<const Blend> touched = {});
+  void run(const TiledKernel& plan, std::span<const Stage<double>> stages,
+           std::span<const Stream> streams, const Box& region, const RowSink& sink,
+           std::span<const ArrayCombination> touched = {});
 
   [[nodiscard]] std::int64_t exchanges() const { return exchanges_; }
 

@@ -11,7 +11,7 @@
 #include <numeric>
 #include <set>
 
-#include "sweep/machine.hpp"
+#include "support/machine.hpp"
 
 namespace frkc::detail::sweep {
 namespace {

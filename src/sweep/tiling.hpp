@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "kernel/row_kernel.hpp"
 #include "sweep/domain.hpp"
-#include "sweep/row_kernel.hpp"
 
 namespace frkc::detail::sweep {
 

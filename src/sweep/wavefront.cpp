@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "sweep/machine.hpp"
+#include "support/machine.hpp"
 
 namespace frkc::detail::sweep {
 namespace {

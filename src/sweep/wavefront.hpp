@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "sweep/buffer.hpp"
+#include "support/buffer.hpp"
 #include "sweep/prefetcher.hpp"
 #include "sweep/sweep.hpp"
 #include "sweep/tile_loader.hpp"

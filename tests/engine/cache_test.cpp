@@ -10,11 +10,11 @@
 #include <map>
 #include <optional>
 
+#include "backend/cpu/child_process.hpp"
+#include "backend/cpu/kernel_cache.hpp"
+#include "backend/cpu/source.hpp"
 #include "engine/rig.hpp"
-#include "kernels/child_process.hpp"
-#include "kernels/kernel_cache.hpp"
-#include "kernels/source.hpp"
-#include "sweep/machine.hpp"
+#include "support/machine.hpp"
 
 namespace engine_test {
 namespace {
@@ -93,40 +93,40 @@ TEST_F(KernelCache, WithNoWorkingCompilerTheInterpreterRunsAndSaysSoOnce) {
     const std::vector<std::string> warnings = evaluate(5, Backend::automatic);
     ASSERT_EQ(warnings.size(), 1);
     EXPECT_NE(warnings[0].find("install g++"), std::string::npos);
-    EXPECT_THROW(evaluate(5, Backend::compiled), frkc::detail::kernels::SetupError);
+    EXPECT_THROW(evaluate(5, Backend::compiled), frkc::detail::engine::SetupError);
   }
 }
 
 #if defined(__x86_64__)
 TEST_F(KernelCache, EveryFunctionCompilesForEveryVectorWidth) {
-  namespace kernels = frkc::detail::kernels;
-  using frkc::detail::model::Function;
-  kernels::Program program{{.code = kernels::Code::load}};
+  namespace engine = frkc::detail::engine;
+  using frkc::detail::Function;
+  engine::Program program{{.code = engine::Code::load}};
   for (int function = 0; function <= static_cast<int>(Function::select); ++function) {
     const int last = static_cast<int>(program.size()) - 1;
     program.push_back({.function = Function(function), .operands = {last, 0, 0}});
   }
   const int last = static_cast<int>(program.size()) - 1;
-  program.push_back({.code = kernels::Code::subtract_product, .operands = {last, 0, 0}});
-  program.push_back({.code = kernels::Code::store, .operands = {last + 1}});
+  program.push_back({.code = engine::Code::subtract_product, .operands = {last, 0, 0}});
+  program.push_back({.code = engine::Code::store, .operands = {last + 1}});
   for (const int lanes : {2, 4, 8}) {
     const std::string source =
-        kernels::generate_source({{{program, program, program, program}}}, lanes);
-    EXPECT_TRUE(kernels::load_library(kernels::Compiler(lanes), source)) << lanes;
+        engine::generate_source({{{program, program, program, program}}}, lanes);
+    EXPECT_TRUE(engine::load_library(engine::Compiler(lanes), source)) << lanes;
   }
 }
 
 TEST_F(KernelCache, TheInstructionsOfEachWidthGiveTheCLibrarysBits) {
-  namespace kernels = frkc::detail::kernels;
+  namespace engine = frkc::detail::engine;
   using Values = std::array<double, 8>;
   const Values given{0.1, 2.7, 1e9 + 0.5, 1 / 3.0, 5.5, 0.9, 7, 1e-3};
-  for (int lanes = 4; lanes <= frkc::detail::sweep::lanes(); lanes *= 2) {
-    const std::string source = kernels::generate_source({}, lanes) + R"(
+  for (int lanes = 4; lanes <= frkc::detail::lanes(); lanes *= 2) {
+    const std::string source = engine::generate_source({}, lanes) + R"(
 extern "C" void use(const double* p, double* root, double* below, double* residual) {
   const V a = load(p);
   store(root, sqrt(a)), store(below, floor(-a)), store(residual, fma(a, a, -(a * a)));
 })";
-    const auto library = kernels::load_library(kernels::Compiler(lanes), source);
+    const auto library = engine::load_library(engine::Compiler(lanes), source);
     Values root{};
     Values below{};
     Values residual{};
@@ -145,9 +145,9 @@ TEST_F(KernelCache, AClangWithPortableBuiltinsIsAskedForNoneOfX86) {
   fs::create_directories(folder);
   for (const int lanes : {2, 4, 8}) {
     std::ofstream(folder / "kernel.cpp") << "#undef __has_builtin\n#define __has_builtin(name) 1\n"
-                                         << frkc::detail::kernels::generate_source({}, lanes);
+                                         << frkc::detail::engine::generate_source({}, lanes);
     const fs::path log = folder / std::to_string(lanes);
-    frkc::detail::kernels::ChildProcess preprocessor(
+    frkc::detail::engine::ChildProcess preprocessor(
         {"/usr/bin/env", "c++", "-E", "-w", "-D__clang__", folder / "kernel.cpp"}, log);
     while (!preprocessor.outcome()) usleep(1000);
     std::string text;

@@ -104,7 +104,7 @@ TEST(Partition, ChangesNoBitInCompiledKernels) {
 TEST(Partition, MoreRanksThanCellsIsRefusedOnEveryRank) {
   ThreadRank::run(3, [](frkc::detail::Communicator& world) {
     const std::string text = "[grid]\n" + axis("x", 2, false) + "[fields.u]\nrate = 0\ninitial = 0";
-    EXPECT_THROW(Rig(text, {.world = &world}), frkc::detail::kernels::SetupError);
+    EXPECT_THROW(Rig(text, {.world = &world}), frkc::detail::engine::SetupError);
   });
 }
 

@@ -4,15 +4,15 @@
 #include <string>
 #include <vector>
 
-#include "kernels/engine.hpp"
-#include "model/analysis.hpp"
+#include "engine/engine.hpp"
+#include "model/analysis/analysis.hpp"
 #include "model/model.hpp"
 
 namespace engine_test {
 
 using frkc::Combination;
-using frkc::detail::kernels::Backend;
-using frkc::detail::kernels::EngineOptions;
+using frkc::detail::engine::Backend;
+using frkc::detail::engine::EngineOptions;
 
 /// A model's engine, with its initial state in slot 0.
 struct Rig {
@@ -33,7 +33,7 @@ struct Rig {
   }
 
   frkc::detail::model::Model model;
-  frkc::detail::kernels::Engine engine;
+  frkc::detail::engine::Engine engine;
 };
 
 inline std::string axis(const std::string& name, int cells, bool periodic) {

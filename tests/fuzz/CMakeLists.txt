@@ -2,10 +2,9 @@
 option(FRKC_FUZZ "Build the fuzzers; needs clang" OFF)
 
 if(FRKC_FUZZ)
-  file(GLOB fuzzed_sources ${PROJECT_SOURCE_DIR}/src/model/*.cpp)
-  foreach(name array_reader csv_array encoding input_file npy_array sheet spelt_number table_reader)
-    list(APPEND fuzzed_sources ${PROJECT_SOURCE_DIR}/src/io/${name}.cpp)
-  endforeach()
+  set(folders arithmetic io/read model support)
+  list(TRANSFORM folders REPLACE ".+" "${PROJECT_SOURCE_DIR}/src/\\0/*.cpp")
+  file(GLOB_RECURSE fuzzed_sources ${folders})
   add_library(fuzzed STATIC ${fuzzed_sources})
   frkc_own_target(fuzzed)
   set_target_properties(fuzzed PROPERTIES UNITY_BUILD_BATCH_SIZE 0)

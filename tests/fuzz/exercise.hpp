@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "model/analysis.hpp"
+#include "model/analysis/analysis.hpp"
 #include "model/model.hpp"
 
 /// Loads a model and analyses it. Anything but success or a model::Error is a finding.

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "io/array_reader.hpp"
-#include "io/table_reader.hpp"
+#include "io/read/array_reader.hpp"
+#include "io/read/table_reader.hpp"
 
 namespace {
 

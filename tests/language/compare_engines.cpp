@@ -6,9 +6,9 @@
 #include <string_view>
 #include <vector>
 
-#include "io/array_reader.hpp"
-#include "io/table_reader.hpp"
-#include "kernels/engine.hpp"
+#include "engine/engine.hpp"
+#include "io/read/array_reader.hpp"
+#include "io/read/table_reader.hpp"
 #include "model/model.hpp"
 
 namespace {
@@ -16,14 +16,14 @@ namespace {
 using namespace frkc;
 using namespace frkc::detail;
 
-std::vector<double> after_stages(const model::Model& model, kernels::EngineOptions options) {
+std::vector<double> after_stages(const model::Model& model, engine::EngineOptions options) {
   const model::Equations& equations = model.equations;
   const auto& axes = equations.grid.axes;
   options.read_data = [&](int index, const Box& box, std::span<double> values) {
     const Index cells{axes[0].cells, axes[1].cells, axes[2].cells};
     io::open_array(equations.data[index].path, equations.grid.dimensions, cells)->read(box, values);
   };
-  kernels::Engine engine(equations, options);
+  engine::Engine engine(equations, options);
   engine.set_initial_state(0, model.time.start);
 
   constexpr double length = 2e-4;
@@ -60,7 +60,7 @@ double difference(const std::vector<double>& a, const std::vector<double>& b) {
 
 int main(int count, char** arguments) try {
   if (count != 3) return 2;
-  using kernels::Backend;
+  using engine::Backend;
   const model::Model model = model::load_file(arguments[1], {.read_table = io::read_table});
   const Backend backend =
       arguments[2] == std::string_view("compiled") ? Backend::compiled : Backend::interpreted;

@@ -1,6 +1,6 @@
 #include <random>
 
-#include "io/array_reader.hpp"
+#include "io/read/array_reader.hpp"
 #include "model/support.hpp"
 
 namespace frkc::detail::model {

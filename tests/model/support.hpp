@@ -9,8 +9,8 @@
 #include <string>
 #include <vector>
 
-#include "io/table_reader.hpp"
-#include "model/analysis.hpp"
+#include "io/read/table_reader.hpp"
+#include "model/analysis/analysis.hpp"
 #include "model/model.hpp"
 
 namespace frkc::detail::model {

@@ -1,0 +1,1 @@
+frkc_part(arithmetic INTO frkc_model)

@@ -1,0 +1,145 @@
+#include "backend/interpreter/interpreter.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "lower/program.hpp"
+#include "support/machine.hpp"
+
+namespace frkc::detail::engine {
+namespace {
+
+struct Operands {
+  const double* a;
+  const double* b;
+  const double* c;
+  double* out;
+  std::int64_t count;
+};
+
+template <class Formula>
+[[gnu::always_inline]] inline void for_all(const Operands on, Formula formula) {
+#pragma omp simd
+  for (std::int64_t i = 0; i < on.count; ++i) on.out[i] = formula(on.a[i], on.b[i], on.c[i]);
+}
+
+/// The common operations have loops of their own, which the compiler vectorises.
+FRKC_WIDE_CLONES void apply_to_all(Code code, Function function, const Operands& on) {
+  using enum Function;
+  using D = double;
+  if (code == Code::multiply_add) return for_all(on, [](D a, D b, D c) { return a * b + c; });
+  if (code == Code::multiply_subtract) return for_all(on, [](D a, D b, D c) { return a * b - c; });
+  if (code == Code::subtract_product) return for_all(on, [](D a, D b, D c) { return c - a * b; });
+  if (code == Code::advance) return for_all(on, [](D a, D b, D c) { return c != 0 ? b : a; });
+  switch (function) {
+    case add: return for_all(on, [](D a, D b, D) { return a + b; });
+    case subtract: return for_all(on, [](D a, D b, D) { return a - b; });
+    case multiply: return for_all(on, [](D a, D b, D) { return a * b; });
+    case divide: return for_all(on, [](D a, D b, D) { return a / b; });
+    case abs: return for_all(on, [](D a, D, D) { return std::abs(a); });
+    case min: return for_all(on, [](D a, D b, D) { return (a < b) | (a != a) ? a : b; });
+    case max: return for_all(on, [](D a, D b, D) { return (a > b) | (a != a) ? a : b; });
+    case negate: return for_all(on, [](D a, D, D) { return -a; });
+    case less_equal: return for_all(on, [](D a, D b, D) { return a <= b ? 1.0 : 0.0; });
+    case less: return for_all(on, [](D a, D b, D) { return a < b ? 1.0 : 0.0; });
+    case equal: return for_all(on, [](D a, D b, D) { return a == b ? 1.0 : 0.0; });
+    case not_equal: return for_all(on, [](D a, D b, D) { return a != b ? 1.0 : 0.0; });
+    case select: return for_all(on, [](D a, D b, D c) { return a != 0 ? b : c; });
+    default:
+      for (std::int64_t i = 0; i < on.count; ++i) {
+        on.out[i] = apply(function, on.a[i], on.b[i], on.c[i]);
+      }
+  }
+}
+
+void look_up(const Table& table, const Instruction& instruction, const Operands& on) {
+  const auto kind = static_cast<TableSurvey>(instruction.dx);
+  for (std::int64_t i = 0; i < on.count; ++i) {
+    on.out[i] = instruction.code == Code::table         ? table.value(on.a[i])
+                : instruction.code == Code::table_slope ? table.slope(on.a[i])
+                                                        : table.survey(kind, on.a[i], on.b[i]);
+  }
+}
+
+/// Each instruction has a register of `width_` cells; a load only points into its row.
+class Interpreter {
+ public:
+  void run(const PassCode& code, const Program& program, const sweep::Row& row, std::int64_t begin,
+           std::int64_t end) {
+    const std::int64_t size = std::ssize(program);
+    width_ = std::min(end - begin, std::clamp<std::int64_t>(4096 / size * 8, 8, 256));
+    if (std::ssize(registers_) < size * width_) registers_.resize(size * width_);
+    values_.resize(size);
+    for (int position = 0; position < size; ++position) {
+      const Instruction& instruction = program[position];
+      values_[position] = cells(position);
+      if (instruction.code == Code::uniform) {
+        std::fill_n(cells(position), width_, row.uniforms[instruction.index]);
+      } else if (instruction.code == Code::load_first) {
+        std::fill_n(cells(position), width_, *row.data(instruction.index));
+      }
+    }
+    for (std::int64_t x = begin; x < end; x += width_) {
+      count_ = std::min(width_, end - x);
+      for (int position = 0; position < size; ++position) {
+        position = execute(code, program[position], position, row, x - row.origin);
+      }
+    }
+  }
+
+ private:
+  double* cells(int position) { return &registers_[position * width_]; }
+  [[nodiscard]] bool any(const double* conditions) const {
+    return std::any_of(conditions, conditions + count_, [](double holds) { return holds != 0; });
+  }
+
+  /// Returns the position after which to go on.
+  int execute(const PassCode& code, const Instruction& instruction, int position,
+              const sweep::Row& row, std::int64_t x) {
+    const auto operand = [&](int i) {
+      return values_[instruction.operands[i] < 0 ? position : instruction.operands[i]];
+    };
+    Operands on{operand(0), operand(1), operand(2), cells(position), count_};
+    switch (instruction.code) {
+      case Code::uniform:
+      case Code::load_first: break;
+      case Code::load: values_[position] = row.data(instruction.index) + x + instruction.dx; break;
+      case Code::store: std::copy_n(on.a, count_, row.data(instruction.index) + x); break;
+      case Code::table:
+      case Code::table_slope:
+      case Code::table_survey: look_up((*code.tables)[instruction.index], instruction, on); break;
+      case Code::variable: std::copy_n(on.a, count_, on.out); break;
+      case Code::repeat:
+        std::copy_n(on.a, count_, on.out);
+        return any(on.out) ? position : instruction.index;
+      case Code::go_on:
+        on.out = cells(instruction.operands[0]);
+        apply_to_all(Code::function, Function::logical_and, on);
+        return any(on.out) ? instruction.operands[0] : position;
+      case Code::advance: on.out = cells(instruction.operands[0]); [[fallthrough]];
+      default: apply_to_all(instruction.code, instruction.function, on);
+    }
+    return position;
+  }
+
+  std::int64_t width_ = 0;
+  std::int64_t count_ = 0;
+  std::vector<double> registers_;
+  std::vector<const double*> values_;
+};
+
+}  // namespace
+
+void interpret(const sweep::Row& row) {
+  thread_local Interpreter interpreter;
+  const auto& code = *static_cast<const PassCode*>(row.context);
+  for (const sweep::Span& span : std::span(row.first_span, row.end_span)) {
+    const std::int64_t begin = std::max(span.begin, row.begin);
+    const std::int64_t end = std::min(span.end, row.end);
+    if (begin < end)
+      interpreter.run(code, code.programs[static_cast<int>(span.walls)], row, begin, end);
+  }
+}
+
+}  // namespace frkc::detail::engine

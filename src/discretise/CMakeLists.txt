@@ -1,0 +1,1 @@
+frkc_part(discretise INTO frkc_model)

@@ -1,0 +1,141 @@
+#include "engine/engine.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "engine/collective.hpp"
+#include "engine/examiner.hpp"
+#include "ir/rewrite.hpp"
+
+namespace frkc::detail::engine {
+namespace {
+
+Value at_time(Value formula, double time) {
+  return rewrite(formula, [&](Id id) -> std::optional<Id> {
+    const Node& node = (*formula.graph)[id];
+    if (node.op == Op::parameter) return formula.graph->constant(time);
+    return node.timed ? std::nullopt : std::optional(id);
+  });
+}
+
+}  // namespace
+
+struct Engine::State {
+  State(const model::Equations& equations, EngineOptions options)
+      : workshop(equations, std::move(options)), executor(workshop) {}
+
+  /// Returns what is wrong with the first value that is not finite, if there is one.
+  std::string fill(std::span<double> values, const sweep::FixedArray& from) const {
+    const Box& block = workshop.domain.block;
+    for (std::int64_t z = block.begin[2]; z < block.end[2]; ++z) {
+      for (std::int64_t y = block.begin[1]; y < block.end[1]; ++y) {
+        for (const sweep::Span& span : executor.cells().spans({0, y, z})) {
+          for (Index cell{span.begin, y, z}; cell[0] < span.end; ++cell[0]) {
+            const double value = values[block.offset(cell)] = from.at(cell);
+            if (std::isfinite(value)) continue;
+            return fmt::format("{} in {}", std::isnan(value) ? "NaN" : "infinite",
+                               describe_cell(workshop.equations.grid, cell));
+          }
+        }
+      }
+    }
+    return {};
+  }
+
+  Workshop workshop;
+  StepJudge executor;
+};
+
+Engine::Engine(const model::Equations& equations, EngineOptions options)
+    : state_(std::make_unique<State>(equations, std::move(options))) {
+  if (state_->executor.size() == 0) {
+    throw SetupError("the mask is empty: no cell of the grid is inside it",
+                     equations.grid.mask ? equations.grid.mask->position : model::Position{});
+  }
+}
+
+Engine::~Engine() = default;
+
+Executor<double>& Engine::executor() { return state_->executor; }
+Box Engine::block() const { return state_->workshop.domain.block; }
+Backend Engine::backend() const { return state_->workshop.backend(); }
+int Engine::threads() const { return state_->executor.threads(); }
+std::int64_t Engine::exchanges() const { return state_->executor.exchanges(); }
+std::vector<std::string> Engine::take_warnings() {
+  return std::exchange(state_->workshop.warnings, {});
+}
+
+std::span<double> Engine::field(Slot slot, int field) {
+  return state_->executor.values(slot).subspan(field * block().cells(), block().cells());
+}
+
+Memory<double> Engine::memory() {
+  Memory<double> memory;
+  state_->executor.remember(
+      [&](const std::string& name, double value) { memory.emplace_back(name, value); });
+  return memory;
+}
+
+void Engine::resume(const Memory<double>& memory) {
+  const std::map<std::string, double> known(memory.begin(), memory.end());
+  state_->executor.remember([&](const std::string& name, double& value) {
+    if (const auto found = known.find(name); found != known.end()) value = found->second;
+  });
+}
+
+Examiner Engine::examiner() { return {state_->workshop, state_->executor}; }
+double Engine::size_of(int field) const { return state_->executor.tolerances().size(field); }
+double Engine::missed_of(int field) const { return state_->executor.missed()[field]; }
+
+void Engine::set_initial_state(Slot slot, double time) {
+  Workshop& workshop = state_->workshop;
+  Communicator& world = *workshop.domain.world;
+  std::vector<Value> formulas;
+  for (const model::Field& definition : workshop.equations.fields) {
+    const std::span<double> values = field(slot, static_cast<int>(formulas.size()));
+    formulas.push_back(at_time(workshop.discretisation.in_cell(definition.initial), time));
+    std::string fault;
+    on_all_or_none(world, [&] {
+      fault = state_->fill(values, *workshop.fixed_arrays.get(formulas.back().id, block()));
+    });
+    fault = first_cause(world, fault);
+    if (fault.empty()) continue;
+    throw SetupError(fmt::format("the initial state of field '{}' is {}", definition.name, fault),
+                     definition.initial->position);
+  }
+  const Moment moment{time, Combination<double>(slot)};
+  state_->executor.table_watch.check(formulas, moment);
+  state_->executor.watch_tables(moment);
+}
+
+double Engine::measure(const model::Expression& probe, double time, Slot state, LastStep last) {
+  ModelExecutor& executor = state_->executor;
+  const Moment moment{time, Combination<double>(state), last};
+  executor.table_watch.check(executor.measurer.formulas(probe), moment);
+  return executor.measurer.probe(probe, moment);
+}
+
+double Engine::measure_once(const model::Expression& probe, double time, Slot state) {
+  Measurer& measurer = state_->executor.measurer;
+  const double value = measurer.probe(probe, {time, Combination<double>(state)});
+  measurer.forget(probe);
+  return value;
+}
+
+void Engine::check_tables(double time, Slot state) {
+  state_->executor.watch_tables({time, Combination<double>(state)});
+}
+
+void Engine::cancel_compilations_when(std::function<bool()> cancelled) {
+  state_->workshop.cancelled = std::move(cancelled);
+}
+
+void Engine::prepare(Part part, bool complex, bool anchored) {
+  static_cast<void>(state_->executor.plan({part, complex, anchored}));
+}
+
+}  // namespace frkc::detail::engine

@@ -1,0 +1,125 @@
+// A model's equations as an executor, with the measurements that a run takes of its states.
+// Under MPI every call is collective, and throws on all ranks or on none.
+#pragma once
+
+#include <cstdint>
+#include <frkc/integrator.hpp>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "model/equations.hpp"
+#include "parallel/communicator.hpp"
+#include "support/box.hpp"
+
+namespace frkc::detail::engine {
+
+enum class Backend : std::uint8_t { automatic, compiled, interpreted };
+
+/// Fills `values` with a box, inside the grid, of Equations::data[index]. Not collective.
+using DataReader = std::function<void(int index, const Box& box, std::span<double> values)>;
+
+/// From the first step on, this takes the place of an integrator's atol.
+struct ErrorControl {
+  struct Field {
+    std::optional<double> atol;  ///< none lets it follow the field's size
+    bool followed = false;       ///< a condition reads the field, and needs its slow changes too
+  };
+  std::vector<Field> fields;  ///< empty for the defaults
+  double start = 0;           ///< of the run
+};
+
+struct EngineOptions {
+  int threads = 0;  ///< at most; 0 for as many as the process may use
+  Backend backend = Backend::automatic;
+  Capabilities capabilities;
+  std::optional<model::Splitting> splitting;
+  ErrorControl error_control;
+  DataReader read_data;
+  Communicator* world = nullptr;  ///< null for a serial run
+  /// For tests and tuning; 0 leaves the choice to the engine. No choice changes a result.
+  int stages_per_sweep = 0;
+  Index tile{0, 0, 0};
+};
+
+/// The model cannot run as it stands: an empty mask, a NaN in the initial state, more ranks than
+/// cells, or no compiler for Backend::compiled.
+class SetupError : public std::runtime_error {
+ public:
+  explicit SetupError(const std::string& cause, model::Position where = {})
+      : std::runtime_error(cause), position(where) {}
+  model::Position position;
+};
+
+/// A wish to stop ended a compilation, and with it the call that needed the kernel.
+struct CompilationCancelled : std::exception {};
+
+/// What rate() needs: the state one step earlier, and that step's length.
+struct LastStep {
+  Slot state = no_slot;
+  double length = 0;
+};
+
+class Examiner;
+
+class Engine {
+ public:
+  /// The equations must outlive the engine.
+  Engine(const model::Equations& equations, EngineOptions options);
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  ~Engine();
+
+  [[nodiscard]] Executor<double>& executor();
+  /// The cells that this rank owns.
+  [[nodiscard]] Box block() const;
+  /// One field of a slot over block(), NaN outside the mask. An empty slot gets storage. The view
+  /// is good until the executor next writes, swaps or discards that slot.
+  [[nodiscard]] std::span<double> field(Slot slot, int field);
+
+  /// What the control of errors adds to an integrator's memory. Names that are missing keep their
+  /// values, and the sizes of the fields are then taken from the state.
+  [[nodiscard]] Memory<double> memory();
+  void resume(const Memory<double>& memory);
+  /// The largest magnitude that the field has had.
+  [[nodiscard]] double size_of(int field) const;
+  /// The most that a single fixed step may have missed of the field, between its stages.
+  [[nodiscard]] double missed_of(int field) const;
+
+  void set_initial_state(Slot slot, double time);
+  /// The value of a probe or of `until`, the same on every rank.
+  [[nodiscard]] double measure(const model::Expression& probe, double time, Slot state,
+                               LastStep last = {});
+  /// The same, keeping nothing for a next time.
+  [[nodiscard]] double measure_once(const model::Expression& probe, double time, Slot state);
+
+  [[nodiscard]] Examiner examiner();
+
+  /// Warns if the rates read a table past an end at this state. Steps do so too, but not for the
+  /// state that they end on.
+  void check_tables(double time, Slot state);
+
+  /// While a compiler runs, this is asked after each of many sums, and must answer alike on all
+  /// ranks.
+  void cancel_compilations_when(std::function<bool()> cancelled);
+  /// Builds the kernels that a method will need now, so that their cost is not counted as
+  /// integration. Any other kernel is built on first use.
+  void prepare(Part part, bool complex, bool anchored);
+
+  [[nodiscard]] Backend backend() const;  ///< compiled or interpreted
+  [[nodiscard]] int threads() const;      ///< the most that a sweep uses
+  [[nodiscard]] std::int64_t exchanges() const;
+  /// New remarks for the user, each given once: why there is no compiled back end, or that a
+  /// table was read past an end.
+  [[nodiscard]] std::vector<std::string> take_warnings();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace frkc::detail::engine

@@ -1,0 +1,196 @@
+#include "engine/examiner.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "ir/rewrite.hpp"
+#include "model/analysis/switches.hpp"
+
+namespace frkc::detail::engine {
+namespace {
+
+enum ExamParameter : int { exam_rtol = stage_parameter_count, first_exam_atol };
+
+/// In tolerances: a cell that slides stays this near to its switch.
+constexpr double sliding_band = 30;
+
+/// What a node's value is made of. A flux has no value in a cell, but its operands have.
+std::vector<model::Expression> ingredients(const model::Equations& equations,
+                                           const model::Expression& node) {
+  if (node->kind == model::Kind::array) return {equations.arrays[node->index].value};
+  if (node->kind != model::Kind::divergence) return node->operands;
+  std::vector<model::Expression> all;
+  for (const model::Expression& flux : node->operands) {
+    all.insert(all.end(), flux->operands.begin(), flux->operands.end());
+  }
+  return all;
+}
+
+}  // namespace
+
+std::string describe_cell(const model::Grid& grid, const Index& cell) {
+  std::string numbers;
+  std::string place;
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    const char* comma = axis > 0 ? ", " : "";
+    numbers += fmt::format("{}{}", comma, cell[axis]);
+    place += fmt::format("{}{} = {:g}", comma, "xyz"[axis], grid.axes[axis].centre(cell[axis]));
+  }
+  return fmt::format("cell ({}), at {}", numbers, place);
+}
+
+Value Examiner::value_of(int field) {
+  return {&workshop_.graph, workshop_.graph.input(sweep::Source::current, field)};
+}
+
+Value Examiner::rate_of(int field) {
+  return workshop_.discretisation.in_cell(workshop_.equations.fields[field].rate, field);
+}
+
+void Examiner::take_tolerances() {
+  std::vector<double>& parameters = workshop_.scan_parameters = executor_.tolerances().of_norms();
+  parameters.insert(parameters.begin(), executor_.rtol());
+}
+
+Value Examiner::tolerance_of(int field) {
+  return workshop_.parameter(first_exam_atol + field) +
+         workshop_.parameter(exam_rtol) * call(Function::abs, value_of(field));
+}
+
+Finding Examiner::finding_at(int field, const Index& cell, const Moment& moment) {
+  Measurer& measurer = executor_.measurer;
+  return {field, cell, measurer.in_cell(value_of(field), cell, moment),
+          measurer.in_cell(rate_of(field), cell, moment)};
+}
+
+/// Follows a value that is not finite down the tree, to the term whose operands are.
+void Examiner::blame(Finding& finding, const Moment& moment) {
+  Measurer& measurer = executor_.measurer;
+  const auto formula = [&](const model::Expression& node) {
+    return workshop_.discretisation.in_cell(node, finding.field);
+  };
+  const auto value = [&](const model::Expression& node) {
+    return measurer.in_cell(formula(node), finding.cell, moment);
+  };
+  for (model::Expression next = workshop_.equations.fields[finding.field].rate; next;) {
+    finding.term = std::exchange(next, nullptr);
+    std::vector<model::Expression> parts = ingredients(workshop_.equations, finding.term);
+    if (is(finding.term, Function::select)) parts = {parts[value(parts[0]) != 0 ? 1 : 2]};
+    for (const model::Expression& part : parts) {
+      if (!part) continue;
+      if (is(finding.term, model::operator_kinds)) {
+        const Measurer::Peak peak = measurer.peak(call(Function::abs, formula(part)), moment);
+        if (!std::isfinite(peak.value)) finding.cell = peak.cell;
+      }
+      if (std::isfinite(value(part))) continue;
+      next = part;
+      break;
+    }
+  }
+  finding.value = measurer.in_cell(value_of(finding.field), finding.cell, moment);
+  if (finding.term->kind == model::Kind::function)
+    finding.argument = value(finding.term->operands[0]);
+}
+
+std::optional<Finding> Examiner::not_finite(double time, double longest_step) {
+  constexpr Slot slope = slot_count - 1;
+  executor_.begin_step(time, time);
+  executor_.evaluate(Part::whole, time, Combination<double>(state_slot), slope);
+  std::optional<Finding> found;
+  for (double step = 0; !found && step <= longest_step && longest_step > 0;
+       step = std::max(8 * step, 1e-15 * longest_step)) {
+    Moment moment{time + step, Combination<double>(state_slot)};
+    if (step > 0) moment.state.add(step, slope);
+    for (int field = 0; !found && field < std::ssize(workshop_.equations.fields); ++field) {
+      const Measurer::Peak peak =
+          executor_.measurer.peak(call(Function::abs, rate_of(field)), moment);
+      if (!std::isfinite(peak.value))
+        blame(found.emplace(finding_at(field, peak.cell, moment)), moment);
+    }
+  }
+  executor_.discard(slope);
+  return found;
+}
+
+Finding Examiner::fastest(double time, std::optional<int> only) {
+  take_tolerances();
+  const Moment moment{time, Combination<double>(state_slot)};
+  Measurer::Peak fastest{-1};
+  int fastest_field = 0;
+  for (int field = 0; field < std::ssize(workshop_.equations.fields); ++field) {
+    if (only && field != *only) continue;
+    // In proportion to its size, a field's trouble would show most where it passes zero.
+    const Measurer::Peak peak =
+        executor_.measurer.peak(call(Function::abs, rate_of(field)), moment);
+    const double speed =
+        peak.value / executor_.measurer.in_cell(tolerance_of(field), peak.cell, moment);
+    if (std::isnan(fastest.value) || speed <= fastest.value) continue;
+    fastest = {speed, peak.cell};
+    fastest_field = field;
+  }
+  return finding_at(fastest_field, fastest.cell, moment);
+}
+
+Value Examiner::raised(Value formula, int field, double tolerances) {
+  const Value value = value_of(field);
+  const Value moved = value + tolerances * tolerance_of(field);
+  return rewrite(formula, [&](Id id) -> std::optional<Id> {
+    if (id == value.id) return moved.id;
+    return (*formula.graph)[id].stateful ? std::nullopt : std::optional(id);
+  });
+}
+
+/// Positive where the rate falls by a jump within the band, and the step kept to neither side.
+Value Examiner::slide_of(int field) {
+  const Value rate = rate_of(field);
+  const auto fall = [&](double band) {
+    return raised(rate, field, -band) - raised(rate, field, band);
+  };
+  const Value jump = fall(sliding_band);
+  // A slope gives eight times as much over the wider band, and a jump the same.
+  const Value jumps = less(call(Function::abs, fall(8 * sliding_band)), 1.5 * jump);
+  const Value before = rate.with(workshop_.graph.input(sweep::Source::anchor, field));
+  const Value mean_rate = (value_of(field) - before) / workshop_.parameter(stage_length);
+  const Value astray = call(Function::abs, mean_rate - rate);
+  return select(jumps * less(0.02 * jump, astray), astray, rate.number(0));
+}
+
+std::optional<Finding> Examiner::sliding(double time, LastStep last) {
+  take_tolerances();
+  Measurer& measurer = executor_.measurer;
+  const Moment moment{time, Combination<double>(state_slot), last};
+  for (int field = 0; field < std::ssize(workshop_.equations.fields); ++field) {
+    std::vector<model::Expression> switches;
+    const auto collect = [&](const model::Expression& node) {
+      if (model::jumps(node) && holds(node, model::Kind::field)) switches.push_back(node);
+    };
+    const model::Field& definition = workshop_.equations.fields[field];
+    std::vector<model::Expression> roots = model::wall_expressions(definition.boundary);
+    roots.insert(roots.begin(), definition.rate);
+    model::visit(roots, collect, &workshop_.equations);
+    if (switches.empty()) continue;
+    const Measurer::Peak peak = measurer.peak(slide_of(field), moment);
+    if (!(peak.value > 0)) continue;
+    Finding finding = finding_at(field, peak.cell, moment);
+    const auto flips = [&](const model::Expression& node) {
+      const Value formula = workshop_.discretisation.in_cell(node, field);
+      const Value change =
+          raised(formula, field, sliding_band) - raised(formula, field, -sliding_band);
+      return measurer.in_cell(change, peak.cell, moment) != 0;
+    };
+    const auto flipping = std::ranges::find_if(switches, flips);
+    finding.term = flipping != switches.end() ? *flipping : switches.back();
+    return finding;
+  }
+  return std::nullopt;
+}
+
+bool Examiner::slides(const Finding& finding, double time, LastStep last) {
+  take_tolerances();
+  const Moment moment{time, Combination<double>(state_slot), last};
+  return executor_.measurer.in_cell(slide_of(finding.field), finding.cell, moment) > 0;
+}
+
+}  // namespace frkc::detail::engine

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "engine/step_judge.hpp"
+
+namespace frkc::detail::engine {
+
+/// "cell (3, 0), at x = 0.35, y = 0.05"
+[[nodiscard]] std::string describe_cell(const model::Grid& grid, const Index& cell);
+
+/// Where something is wrong with a run.
+struct Finding {
+  int field = 0;
+  Index cell{0, 0, 0};
+  double value = 0;  ///< of the field there
+  double rate = 0;
+  model::Expression term;  ///< the part of the model that is to blame, if one is
+  double argument = 0;     ///< the term's first operand there
+};
+
+/// Searches the current state for the cause of a failure. Collective, and not fast.
+class Examiner {
+ public:
+  Examiner(Workshop& workshop, StepJudge& executor) : workshop_(workshop), executor_(executor) {}
+
+  /// A rate that is not finite, now or after the shortest Euler step that shows one.
+  [[nodiscard]] std::optional<Finding> not_finite(double time, double longest_step);
+  /// The cell that changes fastest for its tolerance, in one field or in any.
+  [[nodiscard]] Finding fastest(double time, std::optional<int> only);
+
+  /// A cell that the last step held on a jump of its rate, with the switch that makes the jump.
+  [[nodiscard]] std::optional<Finding> sliding(double time, LastStep last);
+  /// Whether the last step did so again.
+  [[nodiscard]] bool slides(const Finding& finding, double time, LastStep last);
+
+ private:
+  [[nodiscard]] Value value_of(int field);
+  [[nodiscard]] Value rate_of(int field);
+  [[nodiscard]] Value tolerance_of(int field);
+  [[nodiscard]] Value raised(Value formula, int field, double tolerances);
+  [[nodiscard]] Value slide_of(int field);
+  [[nodiscard]] Finding finding_at(int field, const Index& cell, const Moment& moment);
+  void blame(Finding& finding, const Moment& moment);
+  void take_tolerances();
+
+  Workshop& workshop_;
+  StepJudge& executor_;
+};
+
+}  // namespace frkc::detail::engine

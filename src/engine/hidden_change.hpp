@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/workshop.hpp"
+#include "integrate/step_monitor.hpp"
+#include "sweep/grid_executor.hpp"
+
+namespace frkc::detail::engine {
+
+/// Bounds what the rates can have added to the fields, in a step, in features that are too narrow
+/// for its stages: pulses, moving edges, windows in a field, spikes in a table. Collective.
+class HiddenChange {
+ public:
+  HiddenChange(Workshop& workshop, sweep::GridExecutor& executor);
+
+  /// False if the rates have no function that can be narrow.
+  [[nodiscard]] bool possible() const { return !alarm_.formulas[0].is(0); }
+  [[nodiscard]] bool depends_on_the_state() const { return alarm_.formulas[0].node().stateful; }
+
+  /// For each field, the most in any cell over the first `share` of the path, in units of
+  /// atol + rtol |u|. It is rounded up by as much as a fifth, so no last bit of a kernel shows.
+  [[nodiscard]] std::vector<double> over(const integrate::StepPath& path, double share,
+                                         std::span<const double> atol, double rtol);
+
+ private:
+  struct Scan {
+    std::vector<Value> formulas;
+    std::unique_ptr<BuiltKernel> kernel;
+  };
+  [[nodiscard]] std::vector<double> maxima(Scan& scan, const integrate::StepPath& path,
+                                           double share);
+
+  Workshop& workshop_;
+  sweep::GridExecutor& executor_;
+  Scan alarm_;
+  Scan amounts_;
+  bool alarmed_ = false;  ///< the alarm will most likely sound again, and need not be asked
+};
+
+}  // namespace frkc::detail::engine

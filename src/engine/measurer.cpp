@@ -1,0 +1,204 @@
+#include "engine/measurer.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "sweep/exact_sum.hpp"
+
+namespace frkc::detail::engine {
+namespace {
+
+Stage<double> stage_at(const Moment& moment) {
+  const bool stepped = moment.last.state != no_slot;
+  return {.time = moment.time, .length = stepped ? moment.last.length : std::nan("")};
+}
+
+}  // namespace
+
+const Measurer::Probe& Measurer::translate(const model::Expression& expression) {
+  if (probes_.contains(expression)) return probes_.at(expression);
+  Discretisation& discretisation = workshop_.discretisation;
+  Probe probe;
+  probe.formula = discretisation.arithmetic(expression, [&](const model::Expression& leaf) {
+    if (leaf->kind == model::Kind::at) {
+      probe.reductions.push_back(at_point(*leaf));
+    } else {
+      Value formula = discretisation.in_cell(leaf->operands.at(0));
+      if (leaf->kind <= model::Kind::mean) formula = formula * discretisation.cell_volume();
+      probe.reductions.push_back({leaf->kind, formula, workshop_.domain.block});
+    }
+    return workshop_.parameter(stage_parameter_count + std::ssize(probe.reductions) - 1);
+  });
+  return probes_[expression] = std::move(probe);
+}
+
+/// A point on a face lies in the cells on both sides, and one of them may be outside the mask.
+Measurer::Reduction Measurer::at_point(const model::Node& node) {
+  const model::Grid& grid = workshop_.equations.grid;
+  const double slack = workshop_.inside() ? 1e-9 : 0;
+  Box holders;
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    const model::Axis& along = grid.axes[axis];
+    const double place = (node.operands.at(1 + axis)->number - along.from) / along.spacing();
+    const auto cell = [&](double at) {
+      return static_cast<std::int64_t>(std::clamp(at, 0.0, double(along.cells - 1)));
+    };
+    holders.begin[axis] = cell(place - slack);
+    holders.end[axis] = cell(place + slack) + 1;
+  }
+  Reduction first = interpolation(node, holders.begin);
+  for (int corner = 1; corner < 8; ++corner) {
+    Index cell = holders.begin;
+    bool holds = true;
+    for (int axis = 0; axis < 3; ++axis) {
+      cell[axis] += corner >> axis & 1;
+      holds &= cell[axis] < holders.end[axis];
+    }
+    if (holds) first.otherwise.push_back(interpolation(node, cell));
+  }
+  return first;
+}
+
+/// From a cell that holds the point, and its neighbours on the point's side.
+Measurer::Reduction Measurer::interpolation(const model::Node& node, const Index& from) {
+  const model::Grid& grid = workshop_.equations.grid;
+  const Box cell{from, {from[0] + 1, from[1] + 1, from[2] + 1}};
+  std::array<double, 3> distance{0, 0, 0};
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    const model::Axis& along = grid.axes[axis];
+    const double position = node.operands.at(1 + axis)->number;
+    distance[axis] = (position - along.centre(cell.begin[axis])) / along.spacing();
+  }
+  Value sum{&workshop_.graph, workshop_.graph.constant(0)};
+  for (int corner = 0; corner < 8; ++corner) {
+    Offset offset{0, 0, 0};
+    double weight = 1;
+    for (int axis = 0; axis < 3; ++axis) {
+      if ((corner >> axis & 1) != 0) offset[axis] = distance[axis] < 0 ? -1 : 1;
+      weight *= offset[axis] != 0 ? std::abs(distance[axis]) : 1 - std::abs(distance[axis]);
+    }
+    if (weight != 0) sum = sum + weight * workshop_.discretisation.beside(node.operands[0], offset);
+  }
+  return {model::Kind::at, sum, cell};
+}
+
+std::vector<Value> Measurer::formulas(const model::Expression& expression) {
+  std::vector<Value> all;
+  for (const Reduction& reduction : translate(expression).reductions) {
+    if (reduction.kind != model::Kind::at) all.push_back(reduction.formula);
+  }
+  return all;
+}
+
+double Measurer::probe(const model::Expression& expression, const Moment& moment) {
+  const Probe& probe = translate(expression);
+  const auto of_stage = parameters_of(stage_at(moment), moment.time);
+  std::vector<double> parameters(of_stage.begin(), of_stage.end());
+  for (const Reduction& reduction : probe.reductions)
+    parameters.push_back(reduce(reduction, moment));
+  return uniform_value(probe.formula, workshop_.equations.tables, parameters);
+}
+
+void Measurer::forget(const model::Expression& expression) {
+  for (const Value& formula : formulas(expression)) kernels_.erase(formula.id);
+}
+
+double Measurer::reduce(const Reduction& reduction, const Moment& moment) {
+  switch (reduction.kind) {
+    case model::Kind::maximum: return maximum(reduction.formula, moment);
+    case model::Kind::minimum: return 0 - maximum(-reduction.formula, moment);
+    case model::Kind::integral: return sum(reduction.formula, reduction.region, moment);
+    case model::Kind::mean:
+      if (!volume_) volume_ = sum(workshop_.discretisation.cell_volume(), reduction.region, moment);
+      return sum(reduction.formula, reduction.region, moment) / *volume_;
+    default: {
+      std::int64_t cells_inside = 0;
+      double value = sum(reduction.formula, reduction.region, moment, &cells_inside);
+      for (const Reduction& other : reduction.otherwise) {
+        if (cells_inside == 0) value = sum(other.formula, other.region, moment, &cells_inside);
+      }
+      return cells_inside > 0 ? value : std::nan("");
+    }
+  }
+}
+
+const sweep::TiledKernel& Measurer::plan(Value formula) {
+  std::unique_ptr<BuiltKernel>& kernel = kernels_[formula.id];
+  if (!kernel) kernel = workshop_.build_scan({formula});
+  return kernel->plan;
+}
+
+void Measurer::scan(const sweep::TiledKernel& plan, const Box& region, const Moment& moment,
+                    const sweep::RowSink& sink) {
+  executor_.scan(plan, stage_at(moment), moment.state, moment.last.state, region, sink);
+}
+
+double Measurer::sum(Value formula, const Box& region, const Moment& moment, std::int64_t* cells) {
+  const sweep::TiledKernel& chosen = plan(formula);
+  std::vector<sweep::ExactSum> sums(chosen.tiling.threads);
+  std::vector<std::int64_t> counts(sums.size());
+  scan(chosen, region, moment, [&](const sweep::FinishedRun& run) {
+    for (std::int64_t i = 0; i < run.count; ++i) sums[run.thread].add(run.last[i]);
+    counts[run.thread] += run.count;
+  });
+  for (std::size_t thread = 1; thread < sums.size(); ++thread) {
+    sums[0].add(sums[thread]);
+    counts[0] += counts[thread];
+  }
+  Communicator& world = *workshop_.domain.world;
+  world.sum(sums[0].words());
+  if (cells) {
+    *cells = counts[0];
+    world.sum({cells, 1});
+  }
+  return sums[0].value();
+}
+
+double Measurer::maximum(Value formula, const Moment& moment) {
+  const sweep::TiledKernel& chosen = plan(formula);
+  // The largest value, and 1 if there is a NaN.
+  using Extreme = std::array<double, 2>;
+  std::vector<Extreme> extremes(chosen.tiling.threads,
+                                {-std::numeric_limits<double>::infinity(), 0});
+  scan(chosen, workshop_.domain.block, moment, [&](const sweep::FinishedRun& run) {
+    Extreme extreme = extremes[run.thread];
+    for (std::int64_t i = 0; i < run.count; ++i) {
+      if (run.last[i] <= extreme[0]) continue;
+      extreme[std::isnan(run.last[i]) ? 1 : 0] = std::isnan(run.last[i]) ? 1 : run.last[i];
+    }
+    extremes[run.thread] = extreme;
+  });
+  Extreme all = extremes[0];
+  for (const Extreme& extreme : extremes) {
+    all = {std::max(all[0], extreme[0]), std::max(all[1], extreme[1])};
+  }
+  workshop_.domain.world->maximum(all);
+  return all[1] > 0 ? std::nan("") : all[0] + 0.0;
+}
+
+Measurer::Peak Measurer::peak(Value formula, const Moment& moment) {
+  const sweep::Domain& domain = workshop_.domain;
+  const double most = maximum(formula, moment);
+  // Less the cell's number, so that the first cell is a maximum too.
+  std::vector<double> marks(plan(formula).tiling.threads, -HUGE_VAL);
+  scan(plan(formula), domain.block, moment, [&](const sweep::FinishedRun& run) {
+    const double* found = std::find_if(run.last, run.last + run.count, [most](double value) {
+      return value == most || std::isnan(value);
+    });
+    if (found == run.last + run.count) return;
+    const auto number = static_cast<double>(domain.number(run.cell) + (found - run.last));
+    marks[run.thread] = std::max(marks[run.thread], -number);
+  });
+  double mark = std::ranges::max(marks);
+  domain.world->maximum({&mark, 1});
+  const auto number = static_cast<std::int64_t>(-mark);
+  const Index& cells = domain.cells;
+  return {most, {number % cells[0], number / cells[0] % cells[1], number / cells[0] / cells[1]}};
+}
+
+double Measurer::in_cell(Value formula, const Index& cell, const Moment& moment) {
+  return sum(formula, {cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}}, moment);
+}
+
+}  // namespace frkc::detail::engine

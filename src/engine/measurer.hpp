@@ -1,0 +1,69 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "engine/workshop.hpp"
+#include "sweep/grid_executor.hpp"
+
+namespace frkc::detail::engine {
+
+/// A state, and what a formula may need besides.
+struct Moment {
+  double time = 0;
+  Combination<double> state;
+  LastStep last;
+};
+
+/// Reduces formulas over the grid, to the same bits for any tiles, threads and ranks. Collective.
+class Measurer {
+ public:
+  Measurer(Workshop& workshop, sweep::GridExecutor& executor)
+      : workshop_(workshop), executor_(executor) {}
+
+  [[nodiscard]] double probe(const model::Expression& expression, const Moment& moment);
+  /// Frees the kernels of a probe, and the arrays that only they use.
+  void forget(const model::Expression& expression);
+  /// The formulas that the probe evaluates.
+  [[nodiscard]] std::vector<Value> formulas(const model::Expression& expression);
+  /// NaN if any value is.
+  [[nodiscard]] double maximum(Value formula, const Moment& moment);
+  struct Peak {
+    double value = 0;
+    Index cell{0, 0, 0};  ///< the first that has it
+  };
+  [[nodiscard]] Peak peak(Value formula, const Moment& moment);
+  [[nodiscard]] double in_cell(Value formula, const Index& cell, const Moment& moment);
+
+ private:
+  struct Reduction {
+    model::Kind kind = model::Kind::integral;
+    Value formula;
+    Box region;
+    std::vector<Reduction> otherwise;  ///< for a point, in case the region is outside the mask
+  };
+  /// Arithmetic on reductions, which it reads as the parameters after those of a stage.
+  struct Probe {
+    Value formula;
+    std::vector<Reduction> reductions;
+  };
+
+  const Probe& translate(const model::Expression& expression);
+  [[nodiscard]] Reduction at_point(const model::Node& node);
+  [[nodiscard]] Reduction interpolation(const model::Node& node, const Index& from);
+  [[nodiscard]] double sum(Value formula, const Box& region, const Moment& moment,
+                           std::int64_t* cells = nullptr);
+  [[nodiscard]] double reduce(const Reduction& reduction, const Moment& moment);
+  const sweep::TiledKernel& plan(Value formula);
+  void scan(const sweep::TiledKernel& plan, const Box& region, const Moment& moment,
+            const sweep::RowSink& sink);
+
+  Workshop& workshop_;
+  sweep::GridExecutor& executor_;
+  std::map<model::Expression, Probe> probes_;
+  std::map<Id, std::unique_ptr<BuiltKernel>> kernels_;
+  std::optional<double> volume_;
+};
+
+}  // namespace frkc::detail::engine

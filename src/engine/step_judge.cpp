@@ -1,0 +1,119 @@
+#include "engine/step_judge.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+
+namespace frkc::detail::engine {
+namespace {
+
+/// In tolerances. It makes a step across a jump about as short as the error estimate would, and the
+/// bound is far above what is really missed.
+constexpr double most_hidden = 16;
+
+/// The sum of the magnitudes of all that a formula adds up, to which its round-off is proportional.
+Value terms_of(Value formula) {
+  Graph& graph = *formula.graph;
+  std::unordered_map<Id, Value> terms;
+  for (const Id id : graph.reachable({formula.id})) {
+    const Node& node = graph[id];
+    if (node.looping || node.op == Op::loop) continue;
+    const auto of = [&](int operand) { return terms.at(node.operands[operand]); };
+    const auto plain = [&](int operand) { return formula.with(node.operands[operand]); };
+    Value& sum = terms[id] = call(Function::abs, formula.with(id));
+    if (node.op == Op::at) sum = formula.with(graph.at(of(0).id, node.offset));
+    if (node.is(Function::add) || node.is(Function::subtract)) sum = of(0) + of(1);
+    if (node.is(Function::multiply)) sum = of(0) * of(1);
+    if (node.is(Function::divide)) sum = of(0) / call(Function::abs, plain(1));
+    if (node.is(Function::select)) sum = select(plain(0), of(1), of(2));
+  }
+  return terms.at(formula.id);
+}
+
+}  // namespace
+
+StepJudge::StepJudge(Workshop& workshop)
+    : ModelExecutor(workshop),
+      workshop_(workshop),
+      tolerances_(workshop.options.error_control, workshop.equations.fields.size()),
+      missed_(workshop.equations.fields.size()) {}
+
+HiddenChange& StepJudge::hidden() {
+  if (!hidden_) hidden_.emplace(workshop_, *this);
+  return *hidden_;
+}
+
+void StepJudge::set_tolerances(double rtol, std::span<const double> atol) {
+  ModelExecutor::set_tolerances(rtol, atol);
+  rtol_ = rtol;
+}
+
+void StepJudge::pass_tolerances_on() {
+  set_field_tolerances(tolerances_.of_errors(), tolerances_.of_norms());
+}
+
+void StepJudge::begin_step(double from, double to) {
+  ModelExecutor::begin_step(from, to);
+  step_start_ = from;
+  tolerances_.begin_step(from, to);
+  pass_tolerances_on();
+  if (tolerances_.started()) return;
+  GridExecutor::run({.error = Norm<double>{{}, {state_slot, state_slot}}});
+  tolerances_.start(peaks());
+  pass_tolerances_on();
+}
+
+Outcome<double> StepJudge::run(const Work<double>& work) {
+  Outcome<double> outcome = ModelExecutor::run(work);
+  if (work.error && tolerances_.started())
+    outcome.error = tolerances_.judge(outcome.error, peaks());
+  return outcome;
+}
+
+double StepJudge::excess(const integrate::StepPath& path, double share) {
+  const std::vector<double> atol = tolerances_.of_errors();
+  std::vector<double> amounts = hidden().over(path, share, atol, rtol_);
+  for (int field = 0; field < std::ssize(amounts); ++field) {
+    // A pulse may fill a millionth of the step that holds it.
+    if (amounts[field] > most_hidden) {
+      tolerances_.anticipate(field, 1e-6 * amounts[field] * atol[field]);
+    }
+  }
+  return std::ranges::max(amounts) / most_hidden;
+}
+
+double StepJudge::allowed_stretch(const integrate::StepPath& path, double least) {
+  if (!hidden().possible()) return HUGE_VAL;
+  const double whole = excess(path, 1);
+  if (whole <= 1) return std::max(1.0, 0.6 / whole);
+  // What is hidden shrinks at least as the step does, and at once if it lies beyond the step's end.
+  const double sure = std::max(0.8 / whole, least);
+  double passes = sure;
+  for (double fails = 1; sure < 0.25 && fails - passes > std::max(sure, 0.01 * fails);) {
+    const double share = std::sqrt(passes * fails);
+    (excess(path, share) <= 1 ? passes : fails) = share;
+  }
+  return passes;
+}
+
+void StepJudge::note_fixed_step(const integrate::StepPath& path) {
+  if (!hidden().possible()) return;
+  const std::vector<double> amounts =
+      hidden().over(path, 1, std::vector<double>(missed_.size(), 1), 0);
+  std::ranges::transform(amounts, missed_, missed_.begin(), std::ranges::max);
+}
+
+void StepJudge::note_accepted() {
+  tolerances_.accept();
+  pass_tolerances_on();
+}
+
+void StepJudge::note_rejected(Slot start) {
+  if (const std::optional<int> field = tolerances_.reject()) {
+    const Moment moment{step_start_, Combination<double>(start)};
+    tolerances_.allow_for_round_off(*field, measurer.maximum(terms_of(rates({})[*field]), moment));
+  }
+  pass_tolerances_on();
+}
+
+}  // namespace frkc::detail::engine

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <frkc/integrator.hpp>
+#include <optional>
+#include <vector>
+
+#include "engine/field_tolerances.hpp"
+#include "engine/hidden_change.hpp"
+#include "engine/model_executor.hpp"
+
+namespace frkc::detail::engine {
+
+/// A model's executor as an integrator uses it: with a tolerance for each field, an error that no
+/// idle cell dilutes, and a watch on what the steps may pass over.
+class StepJudge final : public ModelExecutor, public integrate::StepMonitor {
+ public:
+  explicit StepJudge(Workshop& workshop);
+
+  void set_tolerances(double rtol, std::span<const double> atol) override;
+  void begin_step(double from, double to) override;
+  Outcome<double> run(const Work<double>& work) override;
+
+  [[nodiscard]] bool needs_middle() override { return hidden().depends_on_the_state(); }
+  [[nodiscard]] double allowed_stretch(const integrate::StepPath& path, double least) override;
+  void note_fixed_step(const integrate::StepPath& path) override;
+  void note_accepted() override;
+  void note_rejected(Slot start) override;
+
+  [[nodiscard]] const FieldTolerances& tolerances() const { return tolerances_; }
+  [[nodiscard]] double rtol() const { return rtol_; }
+  /// The most that one fixed step may have missed of each field.
+  [[nodiscard]] const std::vector<double>& missed() const { return missed_; }
+
+  template <class Visit>
+  void remember(const Visit& visit) {
+    tolerances_.remember(visit);
+    for (std::size_t field = 0; field < missed_.size(); ++field) {
+      visit("field_" + std::to_string(field) + "_missed", missed_[field]);
+    }
+  }
+
+ private:
+  HiddenChange& hidden();
+  void pass_tolerances_on();
+  /// Above 1 if the share of the path hides too much.
+  [[nodiscard]] double excess(const integrate::StepPath& path, double share);
+
+  Workshop& workshop_;
+  FieldTolerances tolerances_;
+  std::optional<HiddenChange> hidden_;
+  std::vector<double> missed_;
+  double rtol_ = 0;
+  double step_start_ = 0;
+};
+
+}  // namespace frkc::detail::engine

@@ -1,0 +1,28 @@
+// The formats behind open_array().
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/read/array_reader.hpp"
+#include "io/read/input_file.hpp"
+
+namespace frkc::detail::io {
+
+/// Lengths in NumPy's order, (z, y, x).
+using ArrayShape = std::vector<std::int64_t>;
+
+inline constexpr std::string_view npy_signature = "\x93NUMPY";
+
+[[nodiscard]] std::unique_ptr<ArrayReader> open_npy_array(InputFile file, const ArrayShape& shape,
+                                                          const Index& cells);
+[[nodiscard]] std::unique_ptr<ArrayReader> open_csv_array(InputFile file, const ArrayShape& shape,
+                                                          const Index& cells);
+
+/// Gives both shapes, and says so if one is the other transposed.
+[[nodiscard]] std::string shape_mismatch(const ArrayShape& found, const ArrayShape& wanted);
+
+}  // namespace frkc::detail::io

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <string>
+
+#include "support/box.hpp"
+
+namespace frkc::detail::io {
+
+/// An input file is missing or wrong. The message names the file and the cause.
+class ReadError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// One value for each cell of a grid, in a file. It is read a box at a time, never whole.
+class ArrayReader {
+ public:
+  virtual ~ArrayReader() = default;
+  /// `box` lies inside the grid, and `values` has box.cells() entries. Throws ReadError.
+  virtual void read(const Box& box, std::span<double> values) = 0;
+};
+
+/// Opens a .npy or .csv file, and checks its shape against the cells along x, y and z.
+/// Throws ReadError.
+[[nodiscard]] std::unique_ptr<ArrayReader> open_array(const std::string& path, int dimensions,
+                                                      const Index& cells);
+
+}  // namespace frkc::detail::io

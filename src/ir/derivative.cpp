@@ -1,0 +1,64 @@
+#include "ir/derivative.hpp"
+
+#include <numbers>
+
+namespace frkc::detail::engine {
+namespace {
+
+/// The derivative of the function of one argument whose value at x is y.
+Value slope_of(Function function, Value x, Value y) {
+  switch (function) {
+    case Function::negate: return x.number(-1);
+    case Function::sin: return call(Function::cos, x);
+    case Function::cos: return -call(Function::sin, x);
+    case Function::tan: return 1 + y * y;
+    case Function::asin: return 1 / call(Function::sqrt, 1 - x * x);
+    case Function::acos: return -1 / call(Function::sqrt, 1 - x * x);
+    case Function::atan: return 1 / (1 + x * x);
+    case Function::sinh: return call(Function::cosh, x);
+    case Function::cosh: return call(Function::sinh, x);
+    case Function::tanh: return 1 - y * y;
+    case Function::exp: return y;
+    case Function::log: return 1 / x;
+    case Function::log10: return std::numbers::log10e / x;
+    // Large but finite at zero, so that u^1.5 and sqrt(u) can start there.
+    case Function::sqrt: return 0.5 / call(Function::max, y, y.number(1e-150));
+    case Function::abs: return call(Function::sign, x);
+    case Function::erf: return 2 * std::numbers::inv_sqrtpi * call(Function::exp, -(x * x));
+    default: return x.number(0);
+  }
+}
+
+}  // namespace
+
+Value Derivative::of(Value y) {
+  if (const std::optional<double> slope = known_(y.node())) return y.number(*slope);
+  if (const auto found = done_.find(y.id); found != done_.end()) return found->second;
+  return done_[y.id] = by_chain_rule(y, y.node());
+}
+
+Value Derivative::by_chain_rule(Value y, const Node& node) {
+  const Value a = y.with(node.operands[0]);
+  if (node.op == Op::at) return y.with(y.graph->at(of(a).id, node.offset));
+  if (node.op == Op::table) {
+    const Operation slope{.op = Op::table_slope, .index = node.index, .operands = {a.id}};
+    return y.with(y.graph->make(slope)) * of(a);
+  }
+  if (node.operands.size() == 1) return slope_of(node.function, a, y) * of(a);
+  const Value b = y.with(node.operands[1]);
+  switch (node.function) {
+    case Function::add: return of(a) + of(b);
+    case Function::subtract: return of(a) - of(b);
+    case Function::multiply: return of(a) * b + a * of(b);
+    case Function::divide: return (of(a) - y * of(b)) / b;
+    case Function::power:
+      return b * call(Function::power, a, -1 + b) * of(a) + y * call(Function::log, a) * of(b);
+    case Function::atan2: return (b * of(a) - a * of(b)) / (a * a + b * b);
+    case Function::min: return select(less(a, b), of(a), of(b));
+    case Function::max: return select(less(b, a), of(a), of(b));
+    case Function::select: return select(a, of(b), of(y.with(node.operands[2])));
+    default: return y.number(0);
+  }
+}
+
+}  // namespace frkc::detail::engine

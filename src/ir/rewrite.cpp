@@ -1,0 +1,54 @@
+#include "ir/rewrite.hpp"
+
+#include <unordered_map>
+
+namespace frkc::detail::engine {
+
+Value rewrite(Value root, const std::function<std::optional<Id>(Id)>& rule) {
+  Graph& graph = *root.graph;
+  std::unordered_map<Id, Id> done;
+  const std::function<Id(Id)> visit = [&](Id id) {
+    if (const auto known = done.find(id); known != done.end()) return known->second;
+    if (const std::optional<Id> replacement = rule(id)) return done[id] = *replacement;
+    std::vector<Id> operands = graph[id].operands;
+    for (Id& operand : operands) operand = visit(operand);
+    return done[id] = graph.rebuild(id, std::move(operands));
+  };
+  return root.with(visit(root.id));
+}
+
+Value with_variables(Value formula, const std::vector<Value>& values) {
+  return rewrite(formula, [&](Id id) -> std::optional<Id> {
+    const Node& node = (*formula.graph)[id];
+    if (node.op == Op::variable) return values[node.index].id;
+    return node.looping ? std::nullopt : std::optional(id);
+  });
+}
+
+Value shared(Value value, int cheap) {
+  const Node& node = value.node();
+  return node.cost <= cheap ? value : value.with(value.graph->at(value.id, {0, 0, 0}));
+}
+
+Value shifted(Value value, int axis, int sign) {
+  Graph& graph = *value.graph;
+  Offset offset{0, 0, 0};
+  offset[axis] = sign;
+  // Spans are marked by the walls next to their cells, so no edge may look two cells far.
+  if ((value.node().edge_axes >> axis & 1) != 0) return value.with(graph.at(value.id, offset));
+  return rewrite(value, [&](Id id) -> std::optional<Id> {
+    const Node& node = graph[id];
+    if (!node.looping && (node.axes >> axis & 1) == 0) return id;
+    if (node.op == Op::edge) {
+      const Value condition = value.with(node.operands[0]);
+      std::vector<Id> operands = condition.node().operands;
+      for (Id& operand : operands) operand = graph.at(operand, offset);
+      return graph.edge(graph.rebuild(condition.id, operands), sweep::Walls{node.index},
+                        node.bits | 1U << axis);
+    }
+    if (node.fixed() || node.op == Op::at || node.op == Op::input) return graph.at(id, offset);
+    return std::nullopt;
+  });
+}
+
+}  // namespace frkc::detail::engine

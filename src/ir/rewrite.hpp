@@ -1,0 +1,25 @@
+// New formulas from old ones.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "ir/graph.hpp"
+
+namespace frkc::detail::engine {
+
+/// Replaces each node for which `rule` has an answer, and rebuilds what depends on those.
+[[nodiscard]] Value rewrite(Value root, const std::function<std::optional<Id>(Id)>& rule);
+
+/// The formula with the variables of its loop replaced.
+[[nodiscard]] Value with_variables(Value formula, const std::vector<Value>& values);
+
+/// For a value that several cells will need: it is stored, unless it costs at most `cheap`.
+[[nodiscard]] Value shared(Value value, int cheap);
+
+/// The value in the cell one step up (sign 1) or down (-1) an axis, walls aside.
+[[nodiscard]] Value shifted(Value value, int axis, int sign);
+
+}  // namespace frkc::detail::engine

@@ -1,0 +1,1 @@
+frkc_part(lower INTO frkc_model LINKS fmt::fmt-header-only)

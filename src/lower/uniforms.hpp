@@ -1,0 +1,49 @@
+#pragma once
+
+#include <frkc/executor.hpp>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "ir/graph.hpp"
+#include "model/equations.hpp"
+
+namespace frkc::detail::engine {
+
+/// The values that are the same in every cell. They are computed once for each stage and handed to
+/// the kernels, whose code therefore holds none of a model's numbers.
+class Uniforms {
+ public:
+  Uniforms(const Graph& graph, const std::vector<Table>& tables) : graph_(graph), tables_(tables) {}
+
+  /// The node's place in the results.
+  int add(Id node);
+  [[nodiscard]] std::size_t size() const { return results_.size(); }
+  void evaluate(std::span<const double> parameters, std::span<double> results);
+
+ private:
+  struct Step {
+    const Node* node = nullptr;
+    int position = 0;
+    std::array<int, 3> operands{0, 0, 0};
+  };
+  int position_of(Id id);
+
+  const Graph& graph_;
+  const std::vector<Table>& tables_;
+  std::unordered_map<Id, int> positions_;
+  std::unordered_map<Id, int> places_;
+  std::vector<double> values_;
+  std::vector<Step> steps_;
+  std::vector<int> results_;
+};
+
+/// The value of one uniform node.
+[[nodiscard]] double uniform_value(Value value, const std::vector<Table>& tables,
+                                   std::span<const double> parameters);
+
+/// Switches take their branch at `middle`.
+[[nodiscard]] std::array<double, stage_parameter_count> parameters_of(const Stage<double>& stage,
+                                                                      double middle);
+
+}  // namespace frkc::detail::engine

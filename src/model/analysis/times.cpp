@@ -1,0 +1,65 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <limits>
+
+#include "model/analysis/analysis.hpp"
+#include "model/analysis/switches.hpp"
+
+namespace frkc::detail::model {
+namespace {
+
+bool differ_by_round_off(double a, double b) {
+  return std::abs(a - b) <=
+         8 * std::numeric_limits<double>::epsilon() * std::max(std::abs(a), std::abs(b));
+}
+
+/// In order, strictly inside the run, and with no two that only round-off tells apart.
+std::vector<double> distinct_inner_times(std::vector<double> times, const Time& run) {
+  std::erase_if(times, [&](double time) {
+    return time <= run.start || time >= run.end || differ_by_round_off(time, run.start) ||
+           differ_by_round_off(time, run.end);
+  });
+  std::sort(times.begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end(), differ_by_round_off), times.end());
+  return times;
+}
+
+/// 0.3 for 3 * 0.1.
+double nearest_short_decimal(double time) {
+  const std::string text = fmt::format("{:.14g}", time);
+  double rounded = time;
+  std::from_chars(text.data(), text.data() + text.size(), rounded);
+  return differ_by_round_off(time, rounded) ? rounded : time;
+}
+
+}  // namespace
+
+std::vector<double> stop_times(const Model& model) {
+  std::vector<double> times = switch_times(model);
+  times.insert(times.end(), model.time.stops.begin(), model.time.stops.end());
+  return distinct_inner_times(std::move(times), model.time);
+}
+
+std::vector<double> output_times(const Model& model) {
+  const Time& run = model.time;
+  std::vector<double> times = model.output.times;
+  if (const std::optional<double> every = model.output.every) {
+    // The last interval may be short, but not as short as the error in `every` as it was typed.
+    const auto count = static_cast<std::int64_t>(std::ceil((run.end - run.start) / *every - 1e-9));
+    for (std::int64_t i = 1; i < count; ++i) {
+      const double elapsed = static_cast<double>(i) * *every;
+      times.push_back(differ_by_round_off(elapsed, -run.start)
+                          ? 0
+                          : nearest_short_decimal(run.start + elapsed));
+    }
+  }
+  times = distinct_inner_times(std::move(times), run);
+  times.insert(times.begin(), run.start);
+  if (run.end > run.start) times.push_back(run.end);
+  return times;
+}
+
+}  // namespace frkc::detail::model

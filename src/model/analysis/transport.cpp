@@ -1,0 +1,77 @@
+// How fast a rate carries its own field, against how fast it spreads it.
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "model/analysis/analysis.hpp"
+#include "model/analysis/terms.hpp"
+#include "model/meaning/draft.hpp"
+
+namespace frkc::detail::model {
+namespace {
+
+/// The coefficient of the first derivatives and fluxes whose kind is in `counted`.
+Expression velocity(const Equations& equations, int field, int axis, Kinds counted) {
+  const Expression u = make_field(field);
+  return coefficient_in(equations.fields[field].rate, [&](const Expression& term) -> Expression {
+    if (!is(term, counted) || (term->kind == Kind::first_derivative && term->index != axis))
+      return nullptr;
+    const Expression factor = is(term, transport_kinds) ? term->operands[1 + axis] : make_number(1);
+    return is_number(factor, 0) ? nullptr : times(factor, sensitivity(term->operands[0], u));
+  });
+}
+
+}  // namespace
+
+std::vector<PecletProbe> peclet_probes(const Model& model) {
+  constexpr Kinds central = kinds(Kind::first_derivative, Kind::central_flux);
+  constexpr Kinds carrying = central | transport_kinds;
+  const Equations& equations = model.equations;
+  const auto size = [](const Expression& e) { return make_function(Function::abs, {or_zero(e)}); };
+  std::vector<PecletProbe> probes;
+  for (int field = 0; field < std::ssize(equations.fields); ++field) {
+    const Expression& rate = equations.fields[field].rate;
+    if (!holds(rate, carrying) || !differentiated_arrays(rate).empty()) continue;
+    PecletProbe probe{
+        .field = field, .upwind = true, .position = first_of(rate, carrying)->position};
+    Expression largest;
+    for (int axis = 0; axis < equations.grid.dimensions; ++axis) {
+      const Expression speed = velocity(equations, field, axis, carrying);
+      if (!speed) continue;
+      if (velocity(equations, field, axis, central)) probe.upwind = false;
+      const Expression ratio =
+          over(times(size(speed), make_number(equations.grid.axes[axis].spacing())),
+               size(diffusivity(equations.grid, rate, make_field(field), axis, axis)));
+      const Expression number = make_function(Function::select, {speed, ratio, make_number(0)});
+      largest = largest ? make_function(Function::max, {largest, number}) : number;
+    }
+    if (!largest) continue;
+    probe.value = make({.kind = Kind::maximum, .operands = {largest}, .position = probe.position});
+    probes.push_back(probe);
+  }
+  return probes;
+}
+
+std::string peclet_warning(const Model& model, const PecletProbe& probe, double number) {
+  // Above 2, central differences lose monotonicity and their eigenvalues leave the real axis.
+  constexpr double diffusion_dominates = 2;
+  if (!(number > diffusion_dominates)) return {};
+  const std::string name = in_quotes(model.equations.fields[probe.field].name);
+  const std::string finding =
+      std::isinf(number)
+          ? fmt::format(
+                "{} is carried where it does not diffuse (the cell Peclet number is infinite)",
+                name)
+          : fmt::format("the cell Peclet number of {} reaches {:.3g}, above 2", name, number);
+  return located(
+      model.source, probe.position,
+      fmt::format(
+          "{}: transport dominates, and these methods, which are built for "
+          "diffusion, will take short steps. {}",
+          finding,
+          probe.upwind
+              ? "upwind() also smears fronts; refine the grid, or use a solver for advection"
+              : "Central differences will also ripple; refine the grid, or use upwind()"));
+}
+
+}  // namespace frkc::detail::model

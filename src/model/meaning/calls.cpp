@@ -1,0 +1,169 @@
+// The resolver's part for calls: tables, functions, operators and reductions.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "model/meaning/resolver.hpp"
+#include "support/hash.hpp"
+
+namespace frkc::detail::model {
+namespace {
+
+void check_argument_count(const Draft& draft, const Syntax& call, int wanted,
+                          bool or_more = false) {
+  const auto given = std::ssize(call.operands);
+  if (given == wanted || (or_more && given > wanted)) return;
+  std::string advice;
+  if (or_more && given == 1) advice = fmt::format("; over the grid, write {}imum()", call.name);
+  if (given == 2 && (call.name == "maximum" || call.name == "minimum")) {
+    advice = fmt::format("; to compare two values, write {}(a, b)", call.name.substr(0, 3));
+  }
+  if (call.name == "at") advice = ": an expression, and a coordinate for each axis";
+  draft.fail(call.position, fmt::format("{}() takes {} argument{}, not {}{}", call.name, wanted,
+                                        wanted == 1 ? "" : "s", given, advice));
+}
+
+Expression table_call(Draft& draft, int index, const Expression& argument, Position position) {
+  if (argument->kind != Kind::number) {
+    return make(
+        {.kind = Kind::table, .index = index, .operands = {argument}, .position = position});
+  }
+  const Table& table = draft.model.equations.tables[index];
+  if (argument->number < table.arguments.front() || argument->number > table.arguments.back()) {
+    draft.warn(position,
+               fmt::format("{} is past the end of the table {}, which holds its end value",
+                           argument->number, in_quotes(table.name)));
+  }
+  return make_number(interpolate(table, argument->number), position);
+}
+
+Quantity function_call(Draft& draft, Function function, const std::vector<Quantity>& arguments,
+                       Position position) {
+  if (std::ssize(arguments) == arity(function))
+    return combine(draft, function, arguments, position);
+  Quantity result = arguments[0];
+  for (std::size_t i = 1; i < arguments.size(); ++i) {
+    result = combine(draft, function, {result, arguments[i]}, position);
+  }
+  return result;
+}
+
+Expression derivative_call(Draft& draft, const Builtin& builtin, const Expression& argument,
+                           Position position) {
+  const int last_axis = builtin.kind != Kind::mixed_derivative ? builtin.index
+                        : builtin.index == 2                   ? 1
+                                                               : 2;
+  if (last_axis >= draft.grid().dimensions) {
+    draft.fail(position, fmt::format("{}() needs the axis {}, which the grid does not have",
+                                     builtin.name, keys::axes[last_axis]));
+  }
+  return make({.kind = builtin.kind,
+               .index = builtin.index,
+               .operands = {draft.operand(argument)},
+               .position = position});
+}
+
+Expression point_coordinate(const Draft& draft, const Expression& value, int axis) {
+  draft.forbid(value, ~kinds(Kind::number, Kind::function, Kind::table), "the place in at()");
+  const Axis& extent = draft.grid().axes[axis];
+  const double slack = 1e-12 * (std::abs(extent.from) + std::abs(extent.to));
+  if (!(value->number >= extent.from - slack && value->number <= extent.to + slack)) {
+    draft.fail(value->position,
+               fmt::format("{} = {} is outside the grid, which runs from {} to {}",
+                           keys::axes[axis], value->number, extent.from, extent.to));
+  }
+  return make_number(std::min(std::max(value->number, extent.from), extent.to), value->position);
+}
+
+Expression reduction_call(Draft& draft, const Builtin& builtin,
+                          const std::vector<Quantity>& arguments, Position position) {
+  const Expression value = scalar_of(draft, arguments[0]);
+  if (const Expression inner = first_of(value, reduction_kinds)) {
+    draft.fail(inner->position,
+               fmt::format("{}() cannot stand inside {}()", builtin_name(*inner), builtin.name));
+  }
+  Node node{.kind = builtin.kind,
+            .operands = {builtin.kind == Kind::at ? draft.operand(value) : value},
+            .position = position};
+  for (int axis = 0; axis + 1 < std::ssize(arguments); ++axis) {
+    node.operands.push_back(point_coordinate(draft, scalar_of(draft, arguments[axis + 1]), axis));
+  }
+  return make(std::move(node));
+}
+
+Expression rate_call(const Draft& draft, const Expression& argument, Position position) {
+  if (argument->kind != Kind::field) draft.fail(position, "rate() takes the name of a field");
+  return make({.kind = Kind::field_rate, .index = argument->index, .position = position});
+}
+
+}  // namespace
+
+const Builtin& Resolver::builtin_called(const Syntax& syntax) const {
+  for (const Builtin& builtin : builtins()) {
+    if (builtin.name != syntax.name) continue;
+    const int coordinates = builtin.kind == Kind::at ? draft_.grid().dimensions : 0;
+    const bool or_more = builtin.function == Function::min || builtin.function == Function::max;
+    check_argument_count(draft_, syntax, builtin.arguments + coordinates, or_more);
+    return builtin;
+  }
+  const std::vector<std::string> values = value_names();
+  if (std::find(values.begin(), values.end(), syntax.name) != values.end()) {
+    draft_.fail(syntax.position, in_quotes(syntax.name) + " is a value, not a function",
+                syntax.name + "*(...)");
+  }
+  std::vector<std::string> names;
+  for (const auto& [name, index] : tables_) names.push_back(name);
+  for (const Builtin& builtin : builtins()) names.emplace_back(builtin.name);
+  const std::string ours(builtin_for(syntax.name));
+  draft_.fail(syntax.position, "unknown function " + in_quotes(syntax.name),
+              ours.empty() ? nearest_name(syntax.name, names) : ours);
+}
+
+Expression Resolver::random_value(const Builtin& builtin, Position position,
+                                  Reading& reading) const {
+  if (reading.random_owner.empty()) {
+    draft_.fail(position, fmt::format("{}() can stand only in a field's initial", builtin.name));
+  }
+  const std::string stream =
+      fmt::format("{} {} {}", draft_.model.seed, reading.random_owner, reading.random_calls++);
+  return make({.kind = builtin.kind, .key = fnv1a(stream), .position = position});
+}
+
+Quantity Resolver::call(const Syntax& syntax, const std::vector<Quantity>& arguments,
+                        Reading& reading) {
+  const Position position = syntax.position;
+  const auto first = [&] { return scalar_of(draft_, arguments[0]); };
+  const auto value = [&](Expression e) { return Quantity{.scalar = draft_.counted(std::move(e))}; };
+  const auto factor = [&](Expression Term::*role) {
+    Term term{.position = position};
+    term.*role = first();
+    return Quantity{.terms = {std::move(term)}};
+  };
+  // A table hides a function of its name, so that a new function never breaks a model.
+  if (const auto table = tables_.find(syntax.name); table != tables_.end()) {
+    check_argument_count(draft_, syntax, 1);
+    return value(table_call(draft_, table->second, first(), position));
+  }
+  const Builtin& builtin = builtin_called(syntax);
+  switch (builtin.kind) {
+    case Kind::function: return function_call(draft_, builtin.function, arguments, position);
+    case Kind::uniform:
+    case Kind::normal: return value(random_value(builtin, position, reading));
+    case Kind::field_rate: return value(rate_call(draft_, first(), position));
+    case Kind::laplace:
+    case Kind::first_derivative:
+    case Kind::second_derivative:
+    case Kind::mixed_derivative: return value(derivative_call(draft_, builtin, first(), position));
+    case Kind::gradient_product:
+      return value(dot_product(draft_, arguments[0], arguments[1], position));
+    case Kind::divergence: return value(divergence_of(draft_, arguments[0], position));
+    case Kind::diffusive_flux: return factor(&Term::gradient);
+    case Kind::harmonic_flux: return factor(&Term::harmonic);
+    case Kind::upwind_flux: return factor(&Term::upwind);
+    default: return value(reduction_call(draft_, builtin, arguments, position));
+  }
+}
+
+}  // namespace frkc::detail::model

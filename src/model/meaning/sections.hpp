@@ -1,0 +1,35 @@
+// The steps of loading. Each fills its part of the draft's model, or throws Error.
+#pragma once
+
+#include "model/meaning/boundary.hpp"
+#include "model/meaning/helper_terms.hpp"
+#include "model/meaning/resolver.hpp"
+
+namespace frkc::detail::model {
+
+/// The geometry and the number of axes, on which the reserved names depend.
+void read_grid_shape(Draft& draft, const Entry& grid);
+void read_grid(Resolver& resolver, const Entry& grid);
+
+void read_time(Resolver& resolver, const Entry& time);
+void read_solver(Resolver& resolver, const Entry& solver);
+/// After the solver.
+[[nodiscard]] std::optional<double> read_field_atol(Resolver& resolver, const Entry& field);
+void read_output(Resolver& resolver, const Entry& output);
+void read_probes(Resolver& resolver, const Entry& probes);
+
+/// Ties each rate to its field's walls: the sign of each upwind flux, and the divergence that
+/// `flux` acts on.
+void finish_rates(Draft& draft, const std::vector<StatedBoundary>& walls,
+                  const HelperTerms& helpers);
+
+// These warn of what is valid and most likely not meant.
+void review_walls(Draft& draft, const std::vector<StatedBoundary>& walls,
+                  const HelperTerms& helpers);
+/// It needs the run's start and end.
+void review_diffusion(Draft& draft);
+
+/// Replaces the fields in each initial state by their own initial states.
+void substitute_initial_states(Draft& draft);
+
+}  // namespace frkc::detail::model

@@ -1,0 +1,186 @@
+// The sections time, solver, output and probes.
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "model/limits.hpp"
+#include "model/meaning/sections.hpp"
+
+namespace frkc::detail::model {
+namespace {
+
+enum class Zero : std::uint8_t { refused, allowed };
+
+std::optional<double> positive_setting(Resolver& resolver, const Entry& table, std::string_view key,
+                                       Zero zero = Zero::refused) {
+  const Entry* entry = table.find(key);
+  if (entry == nullptr) return std::nullopt;
+  const double value = resolver.number(*entry);
+  if (value < 0 || (value == 0 && zero == Zero::refused)) {
+    resolver.draft().fail(entry->position,
+                          fmt::format("'{}' must be {}, and is {}", key,
+                                      zero == Zero::refused ? "positive" : "0 or more", value));
+  }
+  return value;
+}
+
+/// A single value stands for a list of one.
+std::span<const Entry> list_items(const Entry* entry) {
+  if (entry == nullptr) return {};
+  return entry->type == Entry::Type::list ? std::span(entry->items) : std::span(entry, 1);
+}
+
+std::vector<double> number_list(Resolver& resolver, const Entry* entry) {
+  std::vector<double> numbers;
+  for (const Entry& item : list_items(entry)) numbers.push_back(resolver.number(item));
+  return numbers;
+}
+
+/// A probe or `until`: one number for the whole grid.
+Expression read_measurement(Resolver& resolver, const Entry& entry, std::string_view place) {
+  Expression value = resolver.scalar(entry);
+  static_cast<void>(replace(value, [&](const Expression& e) -> Expression {
+    if (is(e, local_kinds)) {
+      resolver.draft().fail(
+          e->position, fmt::format("{} is one number, and this has a value in each cell; put "
+                                   "it inside integral(), mean(), maximum(), minimum() or at()",
+                                   place));
+    }
+    return is(e, reduction_kinds) ? e : nullptr;
+  }));
+  return value;
+}
+
+bool is_factorized_method(std::string_view name) {
+  if (!name.starts_with("frkc")) return false;
+  name.remove_prefix(4);
+  return !name.empty() && name.size() <= 2 && name[0] != '0' &&
+         name.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+std::string read_method(const Draft& draft, const Entry& entry) {
+  const keys::List methods{"auto",  "nested4", "rkc2",   "rkl2",   "frkc1", "frkc2",
+                           "frkc3", "frkc4",   "frkc2s", "frkc4s", "frkc6s"};
+  const std::string& name = draft.text(entry);
+  return is_factorized_method(name) ? name : methods[draft.choice(entry, methods)];
+}
+
+void check_output_count(Draft& draft, const Entry& table) {
+  const Time& time = draft.model.time;
+  const Output& output = draft.model.output;
+  const double regular = output.every ? (time.end - time.start) / *output.every : 0;
+  const double count = regular + static_cast<double>(output.times.size());
+  if (count > static_cast<double>(limits::outputs)) {
+    draft.fail(table.find(output.every ? "every" : "times")->position,
+               fmt::format("this asks for {:.3g} outputs, more than the limit of {}", count,
+                           limits::outputs));
+  }
+  for (std::size_t i = 0; i < output.times.size(); ++i) {
+    if (output.times[i] >= time.start && output.times[i] <= time.end) continue;
+    draft.warn(list_items(table.find("times"))[i].position,
+               fmt::format("output times outside the run, from {} to {}, are left out", time.start,
+                           time.end));
+    break;
+  }
+}
+
+}  // namespace
+
+void read_time(Resolver& resolver, const Entry& table) {
+  Draft& draft = resolver.draft();
+  draft.allow_keys(table, keys::time);
+  Time& time = draft.model.time;
+  if (const Entry* start = table.find("start")) time.start = resolver.number(*start);
+  time.stops = number_list(resolver, table.find("stops"));
+  resolver.note_essential_parameters();
+  const Entry& end = draft.require(table, "end", "10");
+  time.end = resolver.number(end);
+  if (time.end < time.start) {
+    draft.fail(end.position,
+               fmt::format("the end, {}, is before the start, {}", time.end, time.start));
+  }
+  if (std::isinf(time.end - time.start)) {
+    draft.fail(end.position, "the length of the run is outside the range of a double");
+  }
+  if (const Entry* until = table.find("until")) {
+    time.until = read_measurement(resolver, *until, "'until'");
+    if (until->type != Entry::Type::text) {
+      draft.fail(until->position,
+                 "'until' is a condition in quotes, such as \"maximum(u) > 1\"; "
+                 "the last time is 'end'");
+    }
+  }
+}
+
+void read_solver(Resolver& resolver, const Entry& table) {
+  Draft& draft = resolver.draft();
+  draft.allow_keys(table, keys::solver);
+  Solver& solver = draft.model.solver;
+  if (const Entry* method = table.find("method")) solver.method = read_method(draft, *method);
+  solver.rtol = positive_setting(resolver, table, "rtol", Zero::allowed).value_or(solver.rtol);
+  solver.atol = positive_setting(resolver, table, "atol", Zero::allowed);
+  if (solver.rtol == 0 && solver.atol == 0) {
+    draft.fail(table.find("atol")->position, "'rtol' and 'atol' cannot both be 0");
+  }
+  if (const Entry* steps = table.find("steps")) {
+    solver.steps = resolver.whole_number(*steps, 1, limits::steps);
+  }
+  if (const Entry* segments = table.find("segments")) {
+    solver.segments = static_cast<int>(resolver.whole_number(*segments, 1, limits::segments));
+  }
+  solver.max_step = positive_setting(resolver, table, "max_step");
+  solver.gamma = positive_setting(resolver, table, "gamma");
+  solver.damping = positive_setting(resolver, table, "damping", Zero::allowed);
+}
+
+std::optional<double> read_field_atol(Resolver& resolver, const Entry& field) {
+  const std::optional<double> atol = positive_setting(resolver, field, "atol", Zero::allowed);
+  if (atol == 0 && resolver.draft().model.solver.rtol == 0) {
+    resolver.draft().fail(field.find("atol")->position, "'rtol' and 'atol' cannot both be 0");
+  }
+  return atol;
+}
+
+void read_output(Resolver& resolver, const Entry& table) {
+  Draft& draft = resolver.draft();
+  draft.allow_keys(table, keys::output);
+  Output& output = draft.model.output;
+  output.every = positive_setting(resolver, table, "every");
+  output.times = number_list(resolver, table.find("times"));
+  output.checkpoint_seconds = positive_setting(resolver, table, "checkpoint_seconds", Zero::allowed)
+                                  .value_or(output.checkpoint_seconds);
+  check_output_count(draft, table);
+  const Entry* formats = table.find("formats");
+  if (formats == nullptr) return;
+  const keys::List known{"npy", "png", "netcdf", "vtk"};
+  output.formats.clear();
+  for (const Entry& item : list_items(formats)) {
+    const std::string& format = known[draft.choice(item, known)];
+    std::erase(output.formats, format);
+    output.formats.push_back(format);
+  }
+}
+
+void read_probes(Resolver& resolver, const Entry& table) {
+  Draft& draft = resolver.draft();
+  for (const Entry& entry : draft.members(&table)) {
+    if (draft.model.probes.size() == limits::probes) {
+      draft.fail(entry.key_position,
+                 fmt::format("the model has more probes than the limit of {}", limits::probes));
+    }
+    if (entry.key.empty() || entry.key == "t" || entry.key.size() > limits::name_bytes) {
+      draft.fail(
+          entry.key_position,
+          fmt::format("a probe's name has 1 byte at least and the limit of {} at most, and is "
+                      "not 't', the first column",
+                      limits::name_bytes));
+    }
+    const Expression value = read_measurement(resolver, entry, "a probe");
+    draft.forbid(value, kinds(Kind::field_rate), "a probe");
+    draft.model.probes.push_back({entry.key, value});
+  }
+}
+
+}  // namespace frkc::detail::model

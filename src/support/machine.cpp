@@ -1,0 +1,61 @@
+#include "support/machine.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+namespace frkc::detail {
+namespace {
+
+#if defined(__x86_64__)
+constexpr std::uint64_t flush_bits = 0x8040;  // MXCSR: FTZ and DAZ
+std::uint64_t float_mode() { return __builtin_ia32_stmxcsr(); }
+void set_float_mode(std::uint64_t mode) { __builtin_ia32_ldmxcsr(static_cast<unsigned>(mode)); }
+#elif defined(__aarch64__)
+constexpr std::uint64_t flush_bits = 1U << 24;  // FPCR: FZ
+std::uint64_t float_mode() {
+  std::uint64_t mode = 0;
+  asm volatile("mrs %0, fpcr" : "=r"(mode));
+  return mode;
+}
+void set_float_mode(std::uint64_t mode) { asm volatile("msr fpcr, %0" : : "r"(mode)); }
+#else
+constexpr std::uint64_t flush_bits = 0;
+std::uint64_t float_mode() { return 0; }
+void set_float_mode(std::uint64_t /*mode*/) {}
+#endif
+
+}  // namespace
+
+int lanes() {
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx512f")) return 8;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
+#endif
+  return 2;
+}
+
+Caches caches() {
+  static const Caches sizes = [] {
+    constexpr double mebibyte = 1 << 20;
+    double second = 0;
+    double last = 0;
+#ifdef _SC_LEVEL2_CACHE_SIZE
+    second = double(sysconf(_SC_LEVEL2_CACHE_SIZE));
+    last = double(sysconf(_SC_LEVEL3_CACHE_SIZE));
+#endif
+    if (second <= 0) second = mebibyte / 2;
+    // A virtual machine shares the last level with cores that it does not see.
+    const double cores = std::max(4.0, double(sysconf(_SC_NPROCESSORS_ONLN)));
+    return Caches{second, std::clamp(last / cores, second, std::max(second, 8 * mebibyte))};
+  }();
+  return sizes;
+}
+
+FlushSubnormals::FlushSubnormals() : saved_mode_(float_mode()) {
+  set_float_mode(saved_mode_ | flush_bits);
+}
+
+FlushSubnormals::~FlushSubnormals() { set_float_mode(saved_mode_); }
+
+}  // namespace frkc::detail
