@@ -188,13 +188,28 @@ N nears_a_pole(const Course<N>& a) {
   return below(3 * nearest(a), call(Function::abs, a.start));
 }
 
+/// A divisor that changes sign makes a pole, which samples cannot miss, or else none at all, as in
+/// x / (1 - exp(-x)). There the ranges of the two parts say nothing of the quotient's.
 template <class N>
-Passage<N> reciprocal(const Course<N>& a) {
-  if (!a.varies) return {level(1 / a.start), a.start.number(0)};
-  Passage<N> result = monotonic(
-      a, [](N x) { return 1 / x; }, nears_a_pole(a));
-  result.course = unbounded_if(1 - exceeds(nearest(a), 0), result.course);
-  return result;
+Passage<N> quotient(const Course<N>& a, const Course<N>& b) {
+  const N zero = a.low.number(0);
+  if (!b.varies) return {product(a, level(1 / b.start)), zero};
+  const auto size = [](N x) { return call(Function::abs, x); };
+  const N first = a.start / b.start;
+  const N last = a.end / b.end;
+  const N steady = below(size(last - first), 0.25 * most(size(first), size(last)));
+  const N dips = below(3 * nearest(b), least(size(b.start), size(b.end)));
+  const N narrow = exceeds(b.start * b.end, 0) * most(dips, nears_a_pole(b) * (1 - steady));
+  Course<N> result = product(a, monotonic(
+                                    b, [](N x) { return 1 / x; }, narrow)
+                                    .course);
+  const N cancels = steady * below(2 * nearest(a), farthest(a)) *
+                    below(2 * nearest(b), farthest(b)) *
+                    call(Function::equal, narrow + result.rough, zero);
+  const N pad = 0.25 * size(first);
+  result.low = select(cancels, least(first, last) - pad, result.low);
+  result.high = select(cancels, most(first, last) + pad, result.high);
+  return {unbounded_if(1 - exceeds(nearest(b), 0), result), narrow};
 }
 
 /// Of a cosine, or with a phase of a sine. It is sampled well over half a period.
@@ -362,10 +377,7 @@ Passage<N> of_two(Function function, const Course<N>& a, const Course<N>& b) {
     case add: return {sum(a, b), zero};
     case subtract: return {difference(a, b), zero};
     case multiply: return {&a == &b ? square(a) : product(a, b), zero};
-    case divide: {
-      const Passage<N> inverse = reciprocal(b);
-      return {product(a, inverse.course), inverse.narrow};
-    }
+    case divide: return quotient(a, b);
     case Function::power: return courses::power(a, b);
     case atan2: return angle(a, b);
     case min:

@@ -41,7 +41,7 @@ void print_summary(const model::Model& model, const ModelResult& result, const s
 void print_ending(const ModelResult& result, const std::string& out) {
   if (result.status == ModelResult::Status::failed) {
     print_error(
-        fmt::format("{}\nThe last good state, at t = {:.8g}, is in {}.", result.message, result.t,
+        fmt::format("{}\nThe last good state, at t = {:.12g}, is in {}.", result.message, result.t,
                     (std::filesystem::path(out) / run::FileNames::last_good_state).string()));
   } else if (result.probe_times.empty()) {
     print_error("interrupted before the run began");

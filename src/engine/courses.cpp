@@ -62,7 +62,7 @@ Courses::Entry Courses::entry_of(Value formula) const {
   const auto varies = [&](Id id) { return entries_.at(id).course.varies; };
   if (std::ranges::none_of(node.operands, varies)) return {courses::level(formula), zero};
   // The tests and guards of a solver say nothing of its result.
-  if (source_.is_root(formula)) return {of_samples(formula), zero};
+  if (source_.is_root(formula)) return {of_samples(formula), zero, true};
   return node.op == Op::at ? of_neighbour(formula) : of_operation(formula);
 }
 
@@ -108,11 +108,16 @@ Courses::Entry Courses::of_operation(Value formula) const {
     passage.narrow = formula.number(0);
     passage.course.rough = courses::most(a.rough, operand(1).course.rough);
   }
+  // A wall's solution comes to rest on a jump of its own law, and the flux then has no jump.
+  const bool solved = operand(0).solved || operand(1).solved || operand(2).solved;
+  const bool jumps = node.is(Function::less) || node.is(Function::less_equal) ||
+                     node.is(Function::sign) || node.is(Function::floor);
+  if (solved && jumps) passage.course.rough = passage.narrow = formula.number(0);
   Value alarm = either(operand(1).alarm, operand(2).alarm);
   if (node.is(Function::select) && !a.varies && !alarm.node().uniform()) {
     alarm = select(a.start, operand(1).alarm, operand(2).alarm);
   }
-  return {passage.course, either(either(operand(0).alarm, alarm), passage.narrow)};
+  return {passage.course, either(either(operand(0).alarm, alarm), passage.narrow), solved};
 }
 
 }  // namespace frkc::detail::engine

@@ -11,6 +11,8 @@ namespace frkc::detail::engine {
 /// A kernel has no use for an unbounded range: the samples on either side of a pole tell enough.
 inline Course<Value> unbounded_if(Value /*condition*/, Course<Value> course) { return course; }
 
+enum PathParameter : int { path_from = stage_parameter_count, path_to };
+
 /// The courses of formulas over a step, as formulas of the step's three states. Those are the
 /// components of the input in turn: the end, the start, the middle.
 class Courses {
@@ -32,6 +34,7 @@ class Courses {
   struct Entry {
     Course<Value> course;
     Value alarm;
+    bool solved = false;  ///< it depends on the solution of a wall's condition
   };
 
   [[nodiscard]] Entry entry_of(Value formula) const;

@@ -87,6 +87,13 @@ void Engine::resume(const Memory<double>& memory) {
   });
 }
 
+bool Engine::has_bounds(const model::Expression& reduction) {
+  return state_->executor.measurer.has_bounds(reduction);
+}
+std::array<double, 2> Engine::bounds(const model::Expression& reduction,
+                                     const integrate::StepPath& path) {
+  return state_->executor.measurer.bounds(reduction, path);
+}
 Examiner Engine::examiner() { return {state_->workshop, state_->executor}; }
 double Engine::size_of(int field) const { return state_->executor.tolerances().size(field); }
 double Engine::missed_of(int field) const { return state_->executor.missed()[field]; }

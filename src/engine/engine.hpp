@@ -12,6 +12,7 @@
 #include <string>
 #include <vector>
 
+#include "integrate/step_monitor.hpp"
 #include "model/equations.hpp"
 #include "parallel/communicator.hpp"
 #include "support/box.hpp"
@@ -97,6 +98,10 @@ class Engine {
   /// The same, keeping nothing for a next time.
   [[nodiscard]] double measure_once(const model::Expression& probe, double time, Slot state);
 
+  /// Whether a reduction may do something narrow, and then the least and the most that it can be.
+  [[nodiscard]] bool has_bounds(const model::Expression& reduction);
+  [[nodiscard]] std::array<double, 2> bounds(const model::Expression& reduction,
+                                             const integrate::StepPath& path);
   [[nodiscard]] Examiner examiner();
 
   /// Warns if the rates read a table past an end at this state. Steps do so too, but not for the

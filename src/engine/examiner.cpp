@@ -163,13 +163,18 @@ std::optional<Finding> Examiner::sliding(double time, LastStep last) {
   const Moment moment{time, Combination<double>(state_slot), last};
   for (int field = 0; field < std::ssize(workshop_.equations.fields); ++field) {
     std::vector<model::Expression> switches;
+    std::vector<model::Expression> quotients;
     const auto collect = [&](const model::Expression& node) {
       if (model::jumps(node) && holds(node, model::Kind::field)) switches.push_back(node);
+      if (is(node, Function::divide) && holds(node->operands[1], model::Kind::field)) {
+        quotients.push_back(node);
+      }
     };
     const model::Field& definition = workshop_.equations.fields[field];
     std::vector<model::Expression> roots = model::wall_expressions(definition.boundary);
     roots.insert(roots.begin(), definition.rate);
     model::visit(roots, collect, &workshop_.equations);
+    switches.insert(switches.end(), quotients.begin(), quotients.end());
     if (switches.empty()) continue;
     const Measurer::Peak peak = measurer.peak(slide_of(field), moment);
     if (!(peak.value > 0)) continue;
@@ -181,7 +186,7 @@ std::optional<Finding> Examiner::sliding(double time, LastStep last) {
       return measurer.in_cell(change, peak.cell, moment) != 0;
     };
     const auto flipping = std::ranges::find_if(switches, flips);
-    finding.term = flipping != switches.end() ? *flipping : switches.back();
+    finding.term = flipping != switches.end() ? *flipping : switches.front();
     return finding;
   }
   return std::nullopt;

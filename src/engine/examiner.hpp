@@ -30,7 +30,13 @@ class Examiner {
   /// The cell that changes fastest for its tolerance, in one field or in any.
   [[nodiscard]] Finding fastest(double time, std::optional<int> only);
 
-  /// A cell that the last step held on a jump of its rate, with the switch that makes the jump.
+  [[nodiscard]] std::int64_t invalid_attempts() const { return executor_.invalid_attempts(); }
+  /// What the round-off of a field's rate can add up to in that long.
+  [[nodiscard]] double round_off(int field, double time, double duration) {
+    return 1e-15 * duration * executor_.largest_terms(field, time, state_slot);
+  }
+
+  /// A cell that the last step held on a jump or a pole of its rate, with the term that makes it.
   [[nodiscard]] std::optional<Finding> sliding(double time, LastStep last);
   /// Whether the last step did so again.
   [[nodiscard]] bool slides(const Finding& finding, double time, LastStep last);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "model/model.hpp"
 
@@ -47,7 +48,11 @@ double FieldTolerances::noise(const Field& field) const {
 
 double FieldTolerances::atol(const Field& field) const {
   constexpr double smallest = 1e-290;
-  if (field.control.atol) return std::max(*field.control.atol, smallest);
+  if (field.control.atol) {
+    // A field of nothing but round-off would stall at any atol far below its size.
+    return std::max(
+        {*field.control.atol, field.size < field.round_off ? field.round_off : 0, smallest});
+  }
   const double expected = from_ < field.expected_by ? field.expected_size : 0;
   const double size = std::max({field.size, field.attempt.size, expected});
   return std::clamp(std::max({usual_atol * size, field.least_atol, noise(field)}), smallest,
@@ -73,15 +78,19 @@ std::vector<double> FieldTolerances::of_norms() const {
 
 /// Once a field has all but settled, the tolerance would let steps leap over the rest of its
 /// approach. A condition that reads it needs that approach, so the error must stay well below it.
-double FieldTolerances::error_of_slow_change(const Field& field) const {
+double FieldTolerances::error_of_slow_change(const Field& field, std::size_t stages) const {
   const sweep::Peaks& step = field.attempt;
   if (!field.control.followed || step.change > 0.01 * field.size) return 0;
-  const double approach = step.change * std::max(1.0, (from_ - run_start_) / 30 / (to_ - from_));
-  return step.value / std::max({0.005 * approach, 1e3 * unit_round_off * step.size, noise(field),
-                                atol_at_zero * field.size, 1e-290});
+  const double steps_so_far = (from_ - run_start_) / (to_ - from_);
+  const double approach = step.change * std::max(1.0, steps_so_far / 30);
+  const double round_off = unit_round_off * step.size * 100 * std::max(10.0, double(stages));
+  const double error = step.value / std::max({0.005 * approach, round_off, noise(field), 1e-290});
+  // Steps that are shorter than this leap over nothing.
+  return std::min(error, std::pow(160 / steps_so_far, 4));
 }
 
-double FieldTolerances::judge(double root_mean_square, std::span<const sweep::Peaks> peaks) {
+double FieldTolerances::judge(double root_mean_square, std::span<const sweep::Peaks> peaks,
+                              std::size_t stages) {
   if (!std::isfinite(root_mean_square)) return root_mean_square;
   double worst_cell = 0;
   double slow = 0;
@@ -92,14 +101,24 @@ double FieldTolerances::judge(double root_mean_square, std::span<const sweep::Pe
     const double error = std::min(field.attempt.scaled, field.attempt.value / atol(field));
     if (error > worst_cell) worst_ = static_cast<int>(index);
     worst_cell = std::max(worst_cell, error);
-    slow = std::max(slow, error_of_slow_change(field));
+    slow = std::max(slow, error_of_slow_change(field, stages));
   }
   return std::max(
       {std::min(root_mean_square, worst_cell), worst_cell / worst_cell_allowance, slow});
 }
 
-void FieldTolerances::accept() {
-  for (Field& field : fields_) field.size = std::max(field.size, field.attempt.size);
+std::vector<FieldTolerances::Return> FieldTolerances::accept() {
+  std::vector<Return> returns;
+  for (int index = 0; index < std::ssize(fields_); ++index) {
+    Field& field = fields_[index];
+    const double now = field.attempt.size;
+    field.size = std::max(field.size, now);
+    const double level = field.control.atol.value_or(usual_atol * std::min(field.size, 1.0));
+    if (now > 0 && now < level && (field.trough == 0 || now < field.trough)) field.trough = now;
+    if (now > 1000 * level && field.trough > 0)
+      returns.push_back({index, std::exchange(field.trough, 0)});
+  }
+  return returns;
 }
 
 /// A field that rises from zero like a high power of time has the same relative error in a first
@@ -109,7 +128,7 @@ std::optional<int> FieldTolerances::reject() {
     anticipate(index, 1e-3 * fields_[index].attempt.size);
   }
   const Field& worst = fields_[worst_];
-  const bool tiny = !worst.control.atol && std::max(worst.size, worst.attempt.size) < 1e-4;
+  const bool tiny = std::max(worst.size, worst.attempt.size) < 1e-4;
   return tiny ? std::optional(worst_) : std::nullopt;
 }
 

@@ -26,9 +26,16 @@ class FieldTolerances {
   /// The largest magnitude that a field has had.
   [[nodiscard]] double size(int field) const { return fields_[field].size; }
 
-  /// The error of an attempt, from what was measured with of_errors().
-  [[nodiscard]] double judge(double root_mean_square, std::span<const sweep::Peaks> peaks);
-  void accept();
+  /// The error of an attempt, from what was measured with of_errors(), and from its longest
+  /// run of stages.
+  [[nodiscard]] double judge(double root_mean_square, std::span<const sweep::Peaks> peaks,
+                             std::size_t stages);
+  struct Return {
+    int field = 0;
+    double trough = 0;  ///< the least that its largest magnitude was
+  };
+  /// Returns the fields that have just risen from below their atol.
+  [[nodiscard]] std::vector<Return> accept();
   /// Returns the field with the largest error, if that may be round-off.
   std::optional<int> reject();
   /// The field may be about to grow to this size, within the attempted step.
@@ -43,6 +50,7 @@ class FieldTolerances {
       Field& field = fields_[index];
       const std::string prefix = "field_" + std::to_string(index);
       visit(prefix + "_size", field.size);
+      visit(prefix + "_trough", field.trough);
       visit(prefix + "_least_atol", field.least_atol);
       visit(prefix + "_round_off", field.round_off);
       visit(prefix + "_expected_size", field.expected_size);
@@ -54,6 +62,7 @@ class FieldTolerances {
   struct Field {
     ErrorControl::Field control;
     double size = 0;
+    double trough = 0;  ///< 0 unless it is, or has just been, below its atol
     double least_atol = 0;
     double round_off = 0;
     double expected_size = 0;
@@ -63,7 +72,7 @@ class FieldTolerances {
 
   [[nodiscard]] double atol(const Field& field) const;
   [[nodiscard]] double noise(const Field& field) const;
-  [[nodiscard]] double error_of_slow_change(const Field& field) const;
+  [[nodiscard]] double error_of_slow_change(const Field& field, std::size_t stages) const;
 
   std::vector<Field> fields_;
   double run_start_;

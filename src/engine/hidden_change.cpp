@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/courses.hpp"
+#include "engine/capacity.hpp"
 #include "ir/derivative.hpp"
 
 namespace frkc::detail::engine {
 namespace {
 
-enum ScanParameter : int { path_from = stage_parameter_count, path_to, path_rtol, first_path_atol };
+enum ScanParameter : int { path_rtol = path_to + 1, first_path_atol };
 
 /// How fast a field returns to rest after a shift in all cells alike. Diffusion adds nothing to
 /// that but at a wall.
@@ -46,8 +46,7 @@ HiddenChange::HiddenChange(Workshop& workshop, sweep::GridExecutor& executor)
   const Courses courses(rates, exposed, static_cast<int>(rates.size()), from, to);
   Value alarm = zero;
   for (const Value& rate : rates) alarm = alarm + courses.alarm(rate);
-  alarm_.formulas = {alarm};
-  for (int field = 0; possible() && field < std::ssize(rates); ++field) {
+  for (int field = 0; !alarm.is(0) && field < std::ssize(rates); ++field) {
     const Value damping = damping_of(rates[field], field);
     const Value weakest = least(courses.at_start(damping), courses.at_end(damping));
     const Value lasting = (to - from) / (1 + (to - from) * only_if(exceeds(weakest, 0), weakest));
@@ -56,8 +55,16 @@ HiddenChange::HiddenChange(Workshop& workshop, sweep::GridExecutor& executor)
         most(call(Function::abs, value), call(Function::abs, courses.at_start(value)));
     const Value tolerance =
         workshop.parameter(first_path_atol + field) + workshop.parameter(path_rtol) * size;
-    amounts_.formulas.push_back(courses.of(rates[field]).rough * lasting / tolerance);
+    const Course<Value>& rate = courses.of(rates[field]);
+    const CapacitySwing swing = capacity_swing(courses, rates[field], field);
+    // A window may be narrower than the tolerance, so a smooth one is followed for its own sake.
+    const Value hurried = exceeds(swing.smooth, 1.25);
+    const Value magnified = least(most(0.25 * swing.whole, zero.number(1)), zero.number(1e8));
+    const Value hidden = magnified * rate.rough + hurried * (1e4 * courses::farthest(rate));
+    amounts_.formulas.push_back(hidden * lasting / tolerance);
+    alarm = alarm + hurried;
   }
+  alarm_.formulas = {alarm};
 }
 
 std::vector<double> HiddenChange::over(const integrate::StepPath& path, double share,

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "engine/courses.hpp"
 #include "sweep/exact_sum.hpp"
 
 namespace frkc::detail::engine {
@@ -104,6 +105,32 @@ void Measurer::forget(const model::Expression& expression) {
   for (const Value& formula : formulas(expression)) kernels_.erase(formula.id);
 }
 
+bool Measurer::has_bounds(const model::Expression& reduction) {
+  const Reduction whole = translate(reduction).reductions.at(0);
+  std::optional<std::vector<Reduction>>& bounds = probes_.at(reduction).bounds;
+  if (bounds) return !bounds->empty();
+  bounds.emplace();
+  if (whole.kind == model::Kind::at || holds(reduction, model::Kind::field_rate)) return false;
+  const Courses courses({whole.formula}, workshop_.discretisation,
+                        static_cast<int>(workshop_.equations.fields.size()),
+                        workshop_.parameter(path_from), workshop_.parameter(path_to));
+  if (courses.alarm(whole.formula).is(0)) return false;
+  const Course<Value>& course = courses.of(whole.formula);
+  *bounds = {{whole.kind, course.low, whole.region}, {whole.kind, course.high, whole.region}};
+  return true;
+}
+
+std::array<double, 2> Measurer::bounds(const model::Expression& reduction,
+                                       const integrate::StepPath& path) {
+  const std::vector<Reduction>& ends = probes_.at(reduction).bounds.value();
+  workshop_.scan_parameters = {path.from, path.to};
+  const Moment moment{
+      .time = path.from + (path.to - path.from) / 2,
+      .state = Combination<double>(path.end),
+      .earlier = {Combination<double>(path.start), Combination<double>(path.middle)}};
+  return {reduce(ends[0], moment), reduce(ends[1], moment)};
+}
+
 double Measurer::reduce(const Reduction& reduction, const Moment& moment) {
   switch (reduction.kind) {
     case model::Kind::maximum: return maximum(reduction.formula, moment);
@@ -123,19 +150,24 @@ double Measurer::reduce(const Reduction& reduction, const Moment& moment) {
   }
 }
 
-const sweep::TiledKernel& Measurer::plan(Value formula) {
-  std::unique_ptr<BuiltKernel>& kernel = kernels_[formula.id];
-  if (!kernel) kernel = workshop_.build_scan({formula});
+const sweep::TiledKernel& Measurer::plan(Value formula, const Moment& moment) {
+  std::unique_ptr<BuiltKernel>& kernel =
+      (moment.earlier.empty() ? kernels_ : path_kernels_)[formula.id];
+  if (!kernel) kernel = workshop_.build_scan({formula}, 1 + moment.earlier.size());
   return kernel->plan;
 }
 
 void Measurer::scan(const sweep::TiledKernel& plan, const Box& region, const Moment& moment,
                     const sweep::RowSink& sink) {
+  if (!moment.earlier.empty()) {
+    const std::array states{moment.state, moment.earlier[0], moment.earlier[1]};
+    return executor_.scan(plan, stage_at(moment), states, sink);
+  }
   executor_.scan(plan, stage_at(moment), moment.state, moment.last.state, region, sink);
 }
 
 double Measurer::sum(Value formula, const Box& region, const Moment& moment, std::int64_t* cells) {
-  const sweep::TiledKernel& chosen = plan(formula);
+  const sweep::TiledKernel& chosen = plan(formula, moment);
   std::vector<sweep::ExactSum> sums(chosen.tiling.threads);
   std::vector<std::int64_t> counts(sums.size());
   scan(chosen, region, moment, [&](const sweep::FinishedRun& run) {
@@ -156,7 +188,7 @@ double Measurer::sum(Value formula, const Box& region, const Moment& moment, std
 }
 
 double Measurer::maximum(Value formula, const Moment& moment) {
-  const sweep::TiledKernel& chosen = plan(formula);
+  const sweep::TiledKernel& chosen = plan(formula, moment);
   // The largest value, and 1 if there is a NaN.
   using Extreme = std::array<double, 2>;
   std::vector<Extreme> extremes(chosen.tiling.threads,
@@ -181,8 +213,8 @@ Measurer::Peak Measurer::peak(Value formula, const Moment& moment) {
   const sweep::Domain& domain = workshop_.domain;
   const double most = maximum(formula, moment);
   // Less the cell's number, so that the first cell is a maximum too.
-  std::vector<double> marks(plan(formula).tiling.threads, -HUGE_VAL);
-  scan(plan(formula), domain.block, moment, [&](const sweep::FinishedRun& run) {
+  std::vector<double> marks(plan(formula, moment).tiling.threads, -HUGE_VAL);
+  scan(plan(formula, moment), domain.block, moment, [&](const sweep::FinishedRun& run) {
     const double* found = std::find_if(run.last, run.last + run.count, [most](double value) {
       return value == most || std::isnan(value);
     });

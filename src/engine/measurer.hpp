@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/workshop.hpp"
+#include "integrate/step_monitor.hpp"
 #include "sweep/grid_executor.hpp"
 
 namespace frkc::detail::engine {
@@ -14,6 +15,8 @@ struct Moment {
   double time = 0;
   Combination<double> state;
   LastStep last;
+  /// For formulas of Courses: the start and the middle of the step that `state` ends.
+  std::vector<Combination<double>> earlier;
 };
 
 /// Reduces formulas over the grid, to the same bits for any tiles, threads and ranks. Collective.
@@ -27,6 +30,11 @@ class Measurer {
   void forget(const model::Expression& expression);
   /// The formulas that the probe evaluates.
   [[nodiscard]] std::vector<Value> formulas(const model::Expression& expression);
+  /// The least and the most that one reduction can be along a path with a middle.
+  [[nodiscard]] std::array<double, 2> bounds(const model::Expression& reduction,
+                                             const integrate::StepPath& path);
+  /// False for one whose samples tell enough, as nothing in it can be narrow.
+  [[nodiscard]] bool has_bounds(const model::Expression& reduction);
   /// NaN if any value is.
   [[nodiscard]] double maximum(Value formula, const Moment& moment);
   struct Peak {
@@ -47,6 +55,7 @@ class Measurer {
   struct Probe {
     Value formula;
     std::vector<Reduction> reductions;
+    std::optional<std::vector<Reduction>> bounds;  ///< of the first, once they are asked for
   };
 
   const Probe& translate(const model::Expression& expression);
@@ -55,7 +64,7 @@ class Measurer {
   [[nodiscard]] double sum(Value formula, const Box& region, const Moment& moment,
                            std::int64_t* cells = nullptr);
   [[nodiscard]] double reduce(const Reduction& reduction, const Moment& moment);
-  const sweep::TiledKernel& plan(Value formula);
+  const sweep::TiledKernel& plan(Value formula, const Moment& moment);
   void scan(const sweep::TiledKernel& plan, const Box& region, const Moment& moment,
             const sweep::RowSink& sink);
 
@@ -63,6 +72,7 @@ class Measurer {
   sweep::GridExecutor& executor_;
   std::map<model::Expression, Probe> probes_;
   std::map<Id, std::unique_ptr<BuiltKernel>> kernels_;
+  std::map<Id, std::unique_ptr<BuiltKernel>> path_kernels_;
   std::optional<double> volume_;
 };
 

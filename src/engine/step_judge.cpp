@@ -1,8 +1,12 @@
 #include "engine/step_judge.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
+
+#include "ir/rewrite.hpp"
 
 namespace frkc::detail::engine {
 namespace {
@@ -55,6 +59,7 @@ void StepJudge::pass_tolerances_on() {
 void StepJudge::begin_step(double from, double to) {
   ModelExecutor::begin_step(from, to);
   step_start_ = from;
+  stages_ = 0;
   tolerances_.begin_step(from, to);
   pass_tolerances_on();
   if (tolerances_.started()) return;
@@ -65,8 +70,10 @@ void StepJudge::begin_step(double from, double to) {
 
 Outcome<double> StepJudge::run(const Work<double>& work) {
   Outcome<double> outcome = ModelExecutor::run(work);
-  if (work.error && tolerances_.started())
-    outcome.error = tolerances_.judge(outcome.error, peaks());
+  stages_ = std::max(stages_, work.stages.size());
+  if (!work.error || !tolerances_.started()) return outcome;
+  outcome.error = tolerances_.judge(outcome.error, peaks(), stages_);
+  if (!std::isfinite(outcome.error)) ++invalid_attempts_;
   return outcome;
 }
 
@@ -97,6 +104,7 @@ double StepJudge::allowed_stretch(const integrate::StepPath& path, double least)
 }
 
 void StepJudge::note_fixed_step(const integrate::StepPath& path) {
+  fixed_steps_ = true;
   if (!hidden().possible()) return;
   const std::vector<double> amounts =
       hidden().over(path, 1, std::vector<double>(missed_.size(), 1), 0);
@@ -104,16 +112,37 @@ void StepJudge::note_fixed_step(const integrate::StepPath& path) {
 }
 
 void StepJudge::note_accepted() {
-  tolerances_.accept();
+  for (const auto [field, trough] : tolerances_.accept()) warn_of_regrowth(field, trough);
   pass_tolerances_on();
+}
+
+/// A field that a source brings back has forgotten its trough. One that grows by itself has not.
+void StepJudge::warn_of_regrowth(int field, double trough) {
+  const Value rate = rates({})[field];
+  const Value value = rate.with(workshop_.graph.input(sweep::Source::current, field));
+  const Value source = rewrite(rate, [&](Id id) -> std::optional<Id> {
+    return id == value.id ? std::optional(rate.number(0).id) : std::nullopt;
+  });
+  const Moment moment{workshop_.step_middle.value_or(0), Combination<double>(state_slot)};
+  const double growth = measurer.maximum(call(Function::sign, value) * rate, moment);
+  if (fixed_steps_ || !(measurer.maximum(call(Function::abs, source), moment) < 0.01 * growth))
+    return;
+  const std::string& name = workshop_.equations.fields[field].name;
+  workshop_.warnings.push_back(fmt::format(
+      "by t = {:g} field '{}' has grown by itself from {:.2g}, which is below its atol, so its "
+      "error has grown with it unchecked; set atol = {:.0e} or less under [fields.{}]",
+      moment.time, name, trough, 1e-6 * trough, name));
 }
 
 void StepJudge::note_rejected(Slot start) {
   if (const std::optional<int> field = tolerances_.reject()) {
-    const Moment moment{step_start_, Combination<double>(start)};
-    tolerances_.allow_for_round_off(*field, measurer.maximum(terms_of(rates({})[*field]), moment));
+    tolerances_.allow_for_round_off(*field, largest_terms(*field, step_start_, start));
   }
   pass_tolerances_on();
+}
+
+double StepJudge::largest_terms(int field, double time, Slot state) {
+  return measurer.maximum(terms_of(rates({})[field]), {time, Combination<double>(state)});
 }
 
 }  // namespace frkc::detail::engine

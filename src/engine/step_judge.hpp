@@ -28,6 +28,10 @@ class StepJudge final : public ModelExecutor, public integrate::StepMonitor {
 
   [[nodiscard]] const FieldTolerances& tolerances() const { return tolerances_; }
   [[nodiscard]] double rtol() const { return rtol_; }
+  /// Those that gave a NaN or an infinity.
+  [[nodiscard]] std::int64_t invalid_attempts() const { return invalid_attempts_; }
+  /// The largest sum of the magnitudes that a rate adds up.
+  [[nodiscard]] double largest_terms(int field, double time, Slot state);
   /// The most that one fixed step may have missed of each field.
   [[nodiscard]] const std::vector<double>& missed() const { return missed_; }
 
@@ -42,6 +46,7 @@ class StepJudge final : public ModelExecutor, public integrate::StepMonitor {
  private:
   HiddenChange& hidden();
   void pass_tolerances_on();
+  void warn_of_regrowth(int field, double trough);
   /// Above 1 if the share of the path hides too much.
   [[nodiscard]] double excess(const integrate::StepPath& path, double share);
 
@@ -49,6 +54,9 @@ class StepJudge final : public ModelExecutor, public integrate::StepMonitor {
   FieldTolerances tolerances_;
   std::optional<HiddenChange> hidden_;
   std::vector<double> missed_;
+  bool fixed_steps_ = false;
+  std::size_t stages_ = 0;  ///< the longest run in this attempt
+  std::int64_t invalid_attempts_ = 0;
   double rtol_ = 0;
   double step_start_ = 0;
 };

@@ -85,11 +85,16 @@ std::string explain_failure(const model::Model& model, Solver& solver, Status st
   const StepInfo<double>& last = solver.integrator().last_step();
   const double reach = last.to > last.from ? 1000 * (last.to - last.from) : model.time.end - time;
   const std::optional<Finding> invalid =
-      status == Status::not_finite ? examiner.not_finite(time, reach) : std::nullopt;
+      status == Status::not_finite || (guessed && examiner.invalid_attempts() > 0)
+          ? examiner.not_finite(time, reach)
+          : std::nullopt;
   const std::optional<int> swamped = solver.swamped_field(sizes);
   const Finding finding = invalid ? *invalid : examiner.fastest(time, swamped);
   const double size = std::abs(finding.value);
-  const bool blows_up = size > 1e100 || (size > 1e3 * sizes[finding.field] && size > 1e3);
+  const bool blows_up =
+      size > 1e100 ||
+      (size > 30 * sizes[finding.field] && !(finding.rate * finding.value < 0) && !invalid) ||
+      (size > 1e3 * sizes[finding.field] && size > 1e3);
 
   std::string cause;
   if (swamped) {
@@ -120,7 +125,9 @@ std::vector<std::string> doubts_about_result(const model::Model& model, Solver& 
   std::vector<std::string> doubts;
   const std::vector<double> sizes = solver.sizes();
   for (int field = 0; field < std::ssize(sizes); ++field) {
-    if (solver.is_swamped(field, sizes[field]))
+    if (solver.is_swamped(field, sizes[field]) &&
+        !(sizes[field] < solver.engine().examiner().round_off(field, solver.time(),
+                                                              solver.time() - model.time.start)))
       doubts.push_back(swamping(model, field, sizes[field]));
     if (solver.engine().missed_of(field) > 0.25 * sizes[field]) {
       doubts.push_back(fmt::format(
@@ -135,6 +142,35 @@ std::vector<std::string> doubts_about_result(const model::Model& model, Solver& 
 void ChatterWatch::begin_round() {
   steps_ = slides_ = 0;
   suspect_.reset();
+  invalid_before_ = solver_.engine().examiner().invalid_attempts();
+}
+
+std::optional<ChatterWatch::Verdict> ChatterWatch::at_edge_of_domain() {
+  engine::Examiner examiner = solver_.engine().examiner();
+  if (8 * (examiner.invalid_attempts() - invalid_before_) < steps_) return std::nullopt;
+  const StepInfo<double>& step = solver_.integrator().last_step();
+  const std::optional<Finding> finding = examiner.not_finite(step.to, step.to - round_start_);
+  if (!finding) return std::nullopt;
+  return Verdict{
+      Status::not_finite,
+      fmt::format("at t = {:.12g} only ever so short steps avoid a NaN or an infinity. The "
+                  "trouble is with {}: {}",
+                  step.to, field_and_cell(model_, *finding), why_not_finite(model_, *finding))};
+}
+
+ChatterWatch::Verdict ChatterWatch::of_chatter(bool hopeless) {
+  const Finding& finding = suspect_.value();
+  const bool pole = is(finding.term, Function::divide);
+  warned_ = true;
+  return {
+      hopeless ? Status::too_many_steps : Status::ok,
+      fmt::format("at t = {:.12g} the rate of {} chatters: the {} {} flips back and forth as the "
+                  "field stays at {:.6g}, and the run needs {:.0e} more steps. {}",
+                  solver_.integrator().time(), field_and_cell(model_, finding),
+                  pole ? "quotient" : "switch", quoted_term(model_, finding.term), finding.value,
+                  steps_left(),
+                  pole ? "Its divisor has reached zero, where the solution ends."
+                       : "Smooth the switch, as with tanh((a - b)/width) for a > b.")};
 }
 
 double ChatterWatch::steps_left() const {
@@ -147,12 +183,18 @@ std::optional<ChatterWatch::Verdict> ChatterWatch::note_step() {
   constexpr int followed_steps = 64;
   constexpr double slow = 2e4;
   constexpr double hopeless = 1e6;
+  // Chatter may end by itself, so it gets as many steps as take a second or two.
+  const double patience = 7e7 / (1000 + static_cast<double>(solver_.engine().executor().size()));
   const StepInfo<double>& step = solver_.integrator().last_step();
   if (steps_++ == 0) round_start_ = step.from;
   if (model_.solver.steps || steps_ < pause_) return std::nullopt;
   if (steps_left() < (warned_ ? hopeless : slow)) {
+    chattered_ = 0;
     begin_round();
     return std::nullopt;
+  }
+  if (steps_ == pause_ && steps_left() > hopeless) {
+    if (std::optional<Verdict> verdict = at_edge_of_domain()) return verdict;
   }
   engine::Examiner examiner = solver_.engine().examiner();
   const engine::LastStep last{previous_slot, step.to - step.from};
@@ -164,16 +206,12 @@ std::optional<ChatterWatch::Verdict> ChatterWatch::note_step() {
   }
   if (suspect_ && steps_ < pause_ + followed_steps) return std::nullopt;
   std::optional<Verdict> verdict;
-  if (slides_ >= followed_steps / 4) {
-    warned_ = true;
-    verdict = {steps_left() > hopeless,
-               fmt::format("at t = {:.8g} the rate of {} chatters: the switch {} flips back and "
-                           "forth as the field stays at {:.6g}, and the run needs {:.0e} more "
-                           "steps. Smooth the switch, as with tanh((a - b)/width) for a > b.",
-                           step.to, field_and_cell(model_, *suspect_),
-                           quoted_term(model_, suspect_->term), suspect_->value, steps_left())};
-  }
-  pause_ = std::min<std::int64_t>(2 * pause_, 4096);
+  const bool chatters = slides_ >= followed_steps / 4;
+  chattered_ = chatters ? chattered_ + steps_ : 0;
+  const bool give_up = static_cast<double>(chattered_) > patience && steps_left() > hopeless;
+  if (give_up || (chatters && !warned_)) verdict = of_chatter(give_up);
+  const double longest_pause = chatters ? std::max(patience / 8, 64.0) : 4096;
+  pause_ = static_cast<std::int64_t>(std::min(2.0 * static_cast<double>(pause_), longest_pause));
   begin_round();
   return verdict;
 }

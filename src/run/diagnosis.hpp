@@ -20,11 +20,12 @@ namespace frkc::detail::run {
 [[nodiscard]] std::vector<std::string> doubts_about_result(const model::Model& model,
                                                            Solver& solver);
 
-/// Notices a rate that switches back and forth without end, which no step can pass.
+/// Notices a run that crawls because a rate switches back and forth without end, or because longer
+/// steps leave its domain.
 class ChatterWatch {
  public:
   struct Verdict {
-    bool hopeless = false;  ///< else the run is slow, and may go on
+    Status status = Status::ok;  ///< ok if the run is slow, and may go on
     std::string message;
   };
 
@@ -36,6 +37,8 @@ class ChatterWatch {
  private:
   void begin_round();
   [[nodiscard]] double steps_left() const;
+  [[nodiscard]] std::optional<Verdict> at_edge_of_domain();
+  [[nodiscard]] Verdict of_chatter(bool hopeless);
 
   const model::Model& model_;
   Solver& solver_;
@@ -44,6 +47,8 @@ class ChatterWatch {
   double round_start_ = 0;
   std::optional<engine::Finding> suspect_;
   int slides_ = 0;
+  std::int64_t chattered_ = 0;  ///< steps, in the rounds in a row that found chatter
+  std::int64_t invalid_before_ = 0;
   bool warned_ = false;
 };
 

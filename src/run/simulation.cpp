@@ -176,12 +176,9 @@ class Simulation {
     last_good_.note_step();
     const std::optional<ChatterWatch::Verdict> verdict = chatter_.note_step();
     if (!verdict) return Status::ok;
-    if (verdict->hopeless) {
-      failure_ = verdict->message;
-      return Status::too_many_steps;
-    }
-    warn(verdict->message);
-    return Status::ok;
+    if (verdict->status == Status::ok) warn(verdict->message);
+    if (verdict->status != Status::ok) failure_ = verdict->message;
+    return verdict->status;
   }
 
   /// Counts the work's time and messages as integration.

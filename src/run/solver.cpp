@@ -128,6 +128,7 @@ void Solver::add_warnings(const std::vector<std::string>& warnings) {
 Memory<double> Solver::memory() {
   Memory<double> all = integrator_->memory();
   for (auto& entry : engine_->memory()) all.push_back(std::move(entry));
+  if (until_) until_->save(all);
   return all;
 }
 
@@ -141,6 +142,7 @@ void Solver::rewind(const Memory<double>& memory) {
   integrator_->resume(memory);
   engine_->resume(memory);
   halt_time_.reset();
+  if (until_) until_->resume(memory, time());
 }
 
 void Solver::build_kernels() {
@@ -164,7 +166,8 @@ Status Solver::step() {
 
 void Solver::halt() {
   const double when = time();
-  halt_time_.reset();
+  if (!std::exchange(halt_time_, {})) return;
+  until_->resume({}, when);
   if (when == integrator_->time()) return;
   integrator_->interpolate(when);
   engine_->executor().swap(state_slot, output_slot);

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "model/analysis/switches.hpp"
+#include "model/printer.hpp"
 
 namespace frkc::detail::run {
 namespace {
@@ -16,6 +17,8 @@ using NumberCourse = Course<Number>;
 
 /// In one step, for the search of times at which no sample has shown the condition yet.
 constexpr int most_until_samples = 400;
+
+constexpr Slot first_until_slot = first_free_slot + 1;
 
 bool reads_a_rate(const model::Expression& e) { return holds(e, model::Kind::field_rate); }
 
@@ -84,29 +87,93 @@ Until::Until(const model::Model& model, engine::Engine& engine)
       condition_(model.time.until, model.equations.tables),
       reductions_(condition_.unknowns()) {}
 
-/// rate() has one value for a whole step: without `last`, that of the latest sample.
-Until::Sample Until::sample(double time, Slot state, engine::LastStep last) {
-  Sample taken{time};
-  for (const model::Expression& reduction : reductions_) {
-    if (!reads_a_rate(reduction) || last.state != no_slot) {
-      taken.reductions.push_back(engine_.measure(reduction, time, state, last));
-    } else {
-      taken.reductions.push_back(latest_ ? latest_->reductions[taken.reductions.size()] : NAN);
-    }
-  }
-  const double value = condition_.value(time, taken.reductions);
-  taken.holds = value != 0 && !std::isnan(value);
-  return taken;
+Until::Sample Until::tested(Sample sample) {
+  const double value = condition_.value(sample.time, sample.reductions);
+  sample.holds = value != 0 && !std::isnan(value);
+  return sample;
 }
 
+Until::Sample Until::measured(double time, Slot state, engine::LastStep last) {
+  Sample taken{time};
+  for (const model::Expression& reduction : reductions_) {
+    const bool known = last.state != no_slot || !reads_a_rate(reduction);
+    taken.reductions.push_back(known ? engine_.measure(reduction, time, state, last) : NAN);
+  }
+  return tested(std::move(taken));
+}
+
+Slot Until::state_at(double time, Slot spare) {
+  if (time == integrator_->last_step().from) return previous_slot;
+  if (time == integrator_->last_step().to) return state_slot;
+  integrator_->interpolate(time, spare);
+  return spare;
+}
+
+/// Where the window of rate() would reach back into the step before, its reductions run straight
+/// from their values there.
 Until::Sample Until::sample_in_step(double time) {
   --samples_left_;
-  if (!std::ranges::all_of(reductions_, reads_a_rate)) integrator_->interpolate(time);
-  return sample(time, output_slot);
+  if (reductions_.empty()) return tested({time});
+  if (!reads_a_rate(model_.time.until)) return measured(time, state_at(time, output_slot));
+  const StepInfo<double> step = integrator_->last_step();
+  const auto over = [this](double from, double to) {
+    return measured(to, state_at(to, output_slot), {state_at(from, first_until_slot), to - from});
+  };
+  const double first_end = window_ < step.to - step.from ? step.from + window_ : step.to;
+  if (time > first_end) return over(std::max(time - window_, step.from), time);
+  Sample first = over(step.from, first_end);
+  if (time == first_end) return first;
+  Sample taken = measured(time, state_at(time, output_slot));
+  const double share = (time - step.from) / (first_end - step.from);
+  for (std::size_t i = 0; i < reductions_.size(); ++i) {
+    if (!reads_a_rate(reductions_[i])) continue;
+    const double before = start_->reductions[i];
+    taken.reductions[i] = before + share * (first.reductions[i] - before);
+  }
+  return tested(std::move(taken));
 }
 
 bool Until::holds_at(double time) {
-  return !reads_a_rate(model_.time.until) && latest_.emplace(sample(time, state_slot)).holds;
+  return !reads_a_rate(model_.time.until) && latest_.emplace(measured(time, state_slot)).holds;
+}
+
+std::string Until::memory_name(std::size_t reduction) const {
+  model::Printer printer(model_.equations, model::Printer::Style::exact);
+  return "until " + printer.print(reductions_[reduction]);
+}
+
+void Until::save(Memory<double>& memory) const {
+  for (std::size_t i = 0; latest_ && i < reductions_.size(); ++i) {
+    memory.emplace_back(memory_name(i), latest_->reductions[i]);
+  }
+}
+
+void Until::resume(const Memory<double>& memory, double time) {
+  latest_ = {time};
+  for (std::size_t i = 0; latest_ && i < reductions_.size(); ++i) {
+    const auto found =
+        std::ranges::find(memory, memory_name(i), &Memory<double>::value_type::first);
+    if (found == memory.end()) return latest_.reset();
+    latest_->reductions.push_back(found->second);
+  }
+}
+
+std::vector<NumberCourse> Until::courses_over(const Sample& from, const Sample& middle,
+                                              const Sample& to) {
+  std::vector<NumberCourse> courses;
+  std::optional<integrate::StepPath> path;
+  for (std::size_t i = 0; i < reductions_.size(); ++i) {
+    courses.push_back(course_through(from.reductions[i], middle.reductions[i], to.reductions[i]));
+    if (!engine_.has_bounds(reductions_[i])) continue;
+    if (!path) {
+      path = {from.time, to.time, state_at(from.time, first_until_slot),
+              state_at(middle.time, output_slot), state_at(to.time, first_until_slot + 1)};
+    }
+    const auto [low, high] = engine_.bounds(reductions_[i], *path);
+    courses.back() = anywhere_between(std::min(courses.back().low.value, low),
+                                      std::max(courses.back().high.value, high));
+  }
+  return courses;
 }
 
 bool Until::may_hold(const Sample& from, const Sample& to,
@@ -116,7 +183,8 @@ bool Until::may_hold(const Sample& from, const Sample& to,
 
 /// From the ends of the last two steps alone.
 bool Until::is_far_off(const Sample& start) {
-  if (!earlier_ || latest_->holds) return false;
+  const auto narrow = [this](const model::Expression& e) { return engine_.has_bounds(e); };
+  if (!earlier_ || latest_->holds || std::ranges::any_of(reductions_, narrow)) return false;
   const double stretch =
       std::max(1.0, (latest_->time - start.time) / (start.time - earlier_->time));
   std::vector<NumberCourse> reductions;
@@ -139,13 +207,9 @@ std::optional<double> Until::first_between(const Sample& from, const Sample& to,
     return to.holds ? std::optional(to.time) : std::nullopt;
   }
   const Sample middle = sample_in_step(from.time + length / 2);
-  if (least_halvings == 0 && !middle.holds && !to.holds) {
-    std::vector<NumberCourse> reductions;
-    for (std::size_t i = 0; i < reductions_.size(); ++i) {
-      reductions.push_back(
-          course_through(from.reductions[i], middle.reductions[i], to.reductions[i]));
-    }
-    if (!may_hold(from, to, reductions)) return std::nullopt;
+  if (least_halvings == 0 && !middle.holds && !to.holds &&
+      !may_hold(from, to, courses_over(from, middle, to))) {
+    return std::nullopt;
   }
   least_halvings = std::max(least_halvings - 1, 0);
   const std::optional<double> early = first_between(from, middle, least_halvings);
@@ -155,19 +219,19 @@ std::optional<double> Until::first_between(const Sample& from, const Sample& to,
 std::optional<double> Until::first_time(Integrator<double>& integrator, bool side_steps) {
   integrator_ = &integrator;
   const StepInfo<double> step = integrator.last_step();
-  std::optional<Sample> start =
-      std::exchange(latest_, sample(step.to, state_slot, {previous_slot, step.to - step.from}));
-  if (reads_a_rate(model_.time.until)) {
-    if (latest_->holds) return step.to;
-    start.reset();
-  }
-  if (!start || start->time != step.from) start = sample(step.from, previous_slot);
+  const double length = step.to - step.from;
+  // A short window shows when a rate passes a level, and a long one has less of the noise.
+  window_ = side_steps ? length : std::max(length / 64, (step.to - model_.time.start) / 100);
+  const Sample whole = measured(step.to, state_slot, {previous_slot, length});
+  earlier_ = std::exchange(start_, latest_);
+  if (!start_ || start_->time != step.from) start_ = measured(step.from, previous_slot);
+  latest_ = reads_a_rate(model_.time.until) && window_ < length ? sample_in_step(step.to) : whole;
   samples_left_ = most_until_samples;
-  const std::optional<double> found = side_steps && is_far_off(*start)
+  const std::optional<double> found = side_steps && is_far_off(*start_)
                                           ? std::nullopt
-                                          : first_between(*start, *latest_, side_steps ? 0 : 1);
-  earlier_ = std::move(start);
-  return found;
+                                          : first_between(*start_, *latest_, side_steps ? 0 : 1);
+  for (const Slot slot : {first_until_slot, first_until_slot + 1}) engine_.executor().discard(slot);
+  return found || !whole.holds ? found : step.to;
 }
 
 bool Until::outside_the_mask(const model::Expression& reduction, double time) {
@@ -206,14 +270,26 @@ std::vector<std::string> Until::doubts(double time) {
   return found;
 }
 
-std::vector<std::string> Until::last_doubts() const {
+std::vector<std::string> Until::last_doubts() {
   for (std::size_t i = 0; latest_ && !doubted_ && i < reductions_.size(); ++i) {
     if (!std::isnan(latest_->reductions[i])) continue;
     return {model::located(model_.source, reductions_[i]->position,
                            "this part of 'until' is NaN, so a comparison with it can never "
                            "hold; look for a root or logarithm of a negative number, or 0/0")};
   }
-  return {};
+  const model::Expression rate = first_of(model_.time.until, kinds(model::Kind::field_rate));
+  if (doubted_ || !rate || integrator_ == nullptr) return {};
+  const StepInfo<double> step = integrator_->last_step();
+  const model::Expression fastest = model::make(
+      {.kind = model::Kind::maximum, .operands = {model::make_function(Function::abs, {rate})}});
+  const double noise =
+      engine_.measure(fastest, step.to, state_slot, {previous_slot, step.to - step.from});
+  if (!(noise * (step.to - step.from) < 1e-12 * engine_.size_of(rate->index))) return {};
+  return {model::located(
+      model_.source, rate->position,
+      fmt::format("'until' never held, and now never will: this field has settled to round-off, "
+                  "which leaves it a rate of {:.1e}; choose a level well above that",
+                  noise))};
 }
 
 }  // namespace frkc::detail::run

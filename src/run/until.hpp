@@ -26,7 +26,11 @@ class Until {
   /// Warnings that it can never hold.
   [[nodiscard]] std::vector<std::string> doubts(double time);
   /// The same for a run that has reached its end.
-  [[nodiscard]] std::vector<std::string> last_doubts() const;
+  [[nodiscard]] std::vector<std::string> last_doubts();
+
+  /// The last values of the reductions, from which those of rate() go on.
+  void save(Memory<double>& memory) const;
+  void resume(const Memory<double>& memory, double time);
 
  private:
   struct Sample {
@@ -35,8 +39,13 @@ class Until {
     bool holds = false;
   };
 
-  [[nodiscard]] Sample sample(double time, Slot state, engine::LastStep last = {});
+  [[nodiscard]] Sample tested(Sample sample);
+  [[nodiscard]] Sample measured(double time, Slot state, engine::LastStep last = {});
+  [[nodiscard]] Slot state_at(double time, Slot spare);
   [[nodiscard]] Sample sample_in_step(double time);
+  [[nodiscard]] std::vector<Course<Number>> courses_over(const Sample& from, const Sample& middle,
+                                                         const Sample& to);
+  [[nodiscard]] std::string memory_name(std::size_t reduction) const;
   [[nodiscard]] bool may_hold(const Sample& from, const Sample& to,
                               const std::vector<Course<Number>>& reductions);
   [[nodiscard]] bool is_far_off(const Sample& start);
@@ -50,7 +59,9 @@ class Until {
   std::vector<model::Expression> reductions_;
   Integrator<double>* integrator_ = nullptr;
   std::optional<Sample> earlier_;  ///< at the start of the step before the last
+  std::optional<Sample> start_;
   std::optional<Sample> latest_;
+  double window_ = 0;  ///< the time over which rate() is taken
   int samples_left_ = 0;
   bool doubted_ = false;
 };

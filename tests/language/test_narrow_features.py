@@ -107,6 +107,21 @@ def test_a_window_in_a_field_takes_its_time(run, tmp_path, capacity, latent, met
     )
 
 
+@pytest.mark.parametrize("tolerance", [1e-4, 1e-6])
+@pytest.mark.parametrize(
+    "window",
+    [
+        "(abs(u - 273.15) < 5e-5)",
+        "exp(-pi*((u - 273.15)/1e-4)^2)",
+        "max(0, 1 - abs(u - 273.15)/1e-4)",
+    ],
+)
+def test_a_window_may_be_narrower_than_the_tolerance(run, window, tolerance):
+    rate = f"fields.u.rate=(div(grad(u)) + 1)/(1 + 1e5*{window})"
+    total = run(rod(20.0, initial="268", cells=2), "--tol", tolerance, "--set", rate).probes["total"][-1]
+    assert total == pytest.approx(278, abs=max(20 * 273 * tolerance, 0.05))
+
+
 def test_a_pulse_in_the_law_of_a_nonlinear_wall(run):
     # The first term is zero, but makes the wall one that must be solved for.
     wall = "(tanh(u) - tanh(u)) + exp(-((t - 700)/0.1)^2)"
@@ -164,6 +179,19 @@ def test_a_quick_switch_is_followed_or_refused(run):
         1592 * math.pi / 1e7 - (3183 * math.pi / 1e7 > 1e-3) * (3183 * math.pi / 1e7 - 1e-3)
     )
     assert "limit" in run(rod(1.0, rate="(sin(1e7*t) > 0)"), status=2).messages
+
+
+def test_a_wall_that_rests_on_its_own_switch_does_not_slow_a_run(run):
+    result = run(rod(100.0, rate="-0.01*u", wall="u < 0.5"))
+    assert result.report["steps"] < 1000
+    # With the wall held at 0.5, the steady state is cosh(1 - x) / (2 cosh 1).
+    assert result.probes["total"][-1] < 0.5 * math.tanh(1)
+
+
+def test_a_quotient_of_two_zeros_does_not_slow_a_run(run):
+    model = rod(10.0, rate="(t - 5.1)/(1 - exp(5.1 - t))")
+    smooth = rod(10.0, rate="log(1 + exp(t - 5.1))")
+    assert run(model).report["steps"] < 2 * run(smooth).report["steps"]
 
 
 def test_two_values_that_are_equal_by_symmetry_do_not_slow_a_run(run):

@@ -34,6 +34,19 @@ def test_a_stated_atol_that_swamps_a_field_is_told_of(run):
     assert run(LOGISTIC.format(unit=1, seed=0, end=3), "--tol", "1e-6").messages == ""
 
 
+def test_a_field_that_grows_back_from_below_its_atol_is_told_of(run):
+    model = """
+grid.x = { from = 0, to = 1, cells = 4 }
+fields.u = { rate = "(t - 10)*u", initial = 1 }
+time.end = 20
+"""
+    assert "field 'u' has grown by itself" in run(model).messages
+    mended = run(model, "--set", "fields.u.atol=1e-30")
+    assert mended.messages == ""
+    np.testing.assert_allclose(mended.u, 1, rtol=1e-3)
+    assert run(model, "--set", "fields.u.rate=exp(-(t - 19)^2/0.1) - 3*u").messages == ""
+
+
 @pytest.mark.parametrize("atol", ["-1", '"u"', "[1]"])
 def test_a_bad_atol_is_refused_at_its_place(run, atol):
     model = LOGISTIC.format(unit=1, seed=0.1, end=1).replace("1e6 }", f"1e6, atol = {atol} }}")

@@ -63,6 +63,20 @@ probes.a = "mean(a)"
     assert np.load(mended.out / "final/a.npy").mean() == pytest.approx(0.718331, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("rate", "words"), [("-sqrt(u)", "'sqrt(u)'"), ("sqrt(4 - u^2)", "sqrt"), ("-1/u", "quotient")]
+)
+def test_a_run_that_crawls_at_the_edge_of_a_domain_is_ended(tmp_path, rate, words):
+    done = run(tmp_path, rod(f"10*laplace(u) + {rate}", "1 + 0.05*x", 1000), status=1)
+    assert words in done.stderr
+
+
+def test_chatter_that_ends_by_itself_is_only_a_warning(tmp_path):
+    done = run(tmp_path, rod("10*laplace(u) - (u > 0)", "0.1*x", 1000))
+    assert "chatters" in done.stderr
+    np.testing.assert_allclose(np.load(done.out / "final/u.npy"), 0, atol=1e-4)
+
+
 def test_a_switch_that_is_passed_or_rested_at_is_no_chatter(tmp_path):
     done = run(tmp_path, rod("if(u > 0, -1, 0)", "0.1*x", 3000) + "solver.max_step = 0.1")
     assert report(done.out)["warnings"] == []

@@ -26,6 +26,8 @@ def until(tmp_path, condition, *options, model=DECAY):
         ("maximum(u) < 0.3 and minimum(u) > 0.2999", 10 * np.log(1 / 0.3)),
         ("minimum(abs(u - 0.2)) < 1e-5", 10 * np.log(1 / 0.20001)),
         ("exp(-((at(u, 0.5) - 0.7)/1e-4)^2) > exp(-1)", 10 * np.log(1 / 0.7001)),
+        ("maximum(abs(u - 0.2) < 1e-5) > 0", 10 * np.log(1 / 0.20001)),
+        ("minimum(abs(u - 0.2 - 0.01*x)) < 1e-6", 10 * np.log(1 / 0.2095)),
         ("mean(v) > 0.999", np.arcsin(0.999)),
         ("abs(t - 77) < 1e-6", 77),
         ("maximum(u) < 1e-12", 10 * np.log(1e12)),
@@ -53,6 +55,26 @@ time.end = 1e5
     assert report(done.out)["t"] == pytest.approx(np.log(100 * decay / level) / decay, rel=0.12)
 
 
+@pytest.mark.parametrize(("cells", "level"), [(200, 1e-10), (1000, 1e-8)])
+def test_a_steady_state_is_found_close_to_round_off(tmp_path, cells, level):
+    model = f"""
+grid.x = {{ from = 0, to = 1, cells = {cells} }}
+fields.u = {{ rate = "laplace(u)", initial = 300, boundary.x_low.value = 400 }}
+time.end = 1e4
+"""
+    done = until(tmp_path, f"maximum(abs(rate(u))) < {level}", model=model)
+    assert report(done.out)["t"] == pytest.approx(np.log(100 * np.pi / level) * 4 / np.pi**2, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("rate", "condition", "time"),
+    [("t - 10", "mean(rate(v)) > 5", 15), ("cos(t)", "abs(mean(rate(v))) < 1e-4", np.pi / 2)],
+)
+def test_a_rate_is_followed_inside_a_long_step(tmp_path, rate, condition, time):
+    done = until(tmp_path, condition, "--set", f"fields.v.rate={rate}")
+    assert report(done.out)["t"] == pytest.approx(time, rel=0.03)
+
+
 @pytest.mark.parametrize(
     ("condition", "words"),
     [
@@ -61,6 +83,7 @@ time.end = 1e5
         ("t > 500", "can never hold"),
         ("maximum(abs(rate(u))) < 0", "can never hold"),
         ("integral(u^2) < -1", "can never hold"),
+        ("mean(rate(u)) > 1e-3", "round-off"),
         ("mean(u) == 0.5", "compare with >="),
         ("mean(sqrt(-u)) > 0", "is NaN"),
     ],
