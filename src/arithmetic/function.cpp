@@ -1,49 +1,85 @@
 #include "arithmetic/function.hpp"
 
 #include <cmath>
+#include <type_traits>
 
 namespace frkc::detail {
+namespace {
 
-double apply(Function function, double a, double b, double c) {
-  const auto truth = [](bool holds) { return holds ? 1.0 : 0.0; };
-  switch (function) {
-    case Function::negate: return -a;
-    case Function::logical_not: return truth(a == 0);
-    case Function::sin: return std::sin(a);
-    case Function::cos: return std::cos(a);
-    case Function::tan: return std::tan(a);
-    case Function::asin: return std::asin(a);
-    case Function::acos: return std::acos(a);
-    case Function::atan: return std::atan(a);
-    case Function::sinh: return std::sinh(a);
-    case Function::cosh: return std::cosh(a);
-    case Function::tanh: return std::tanh(a);
-    case Function::exp: return std::exp(a);
-    case Function::log: return std::log(a);
-    case Function::log10: return std::log10(a);
-    case Function::sqrt: return std::sqrt(a);
-    case Function::abs: return std::abs(a);
-    case Function::sign: return std::isnan(a) ? a : truth(a > 0) - truth(a < 0);
-    case Function::erf: return std::erf(a);
-    case Function::floor: return std::floor(a);
-    case Function::add: return a + b;
-    case Function::subtract: return a - b;
-    case Function::multiply: return a * b;
-    case Function::divide: return a / b;
-    case Function::power: return std::pow(a, b);
-    case Function::atan2: return std::atan2(a, b);
-    case Function::min: return a < b || std::isnan(a) ? a : b;
-    case Function::max: return a > b || std::isnan(a) ? a : b;
-    case Function::mod: return a - b * std::floor(a / b);
-    case Function::less: return truth(a < b);
-    case Function::less_equal: return truth(a <= b);
-    case Function::equal: return truth(a == b);
-    case Function::not_equal: return truth(a != b);
-    case Function::logical_and: return truth(a != 0 && b != 0);
-    case Function::logical_or: return truth(a != 0 || b != 0);
-    case Function::select: return a != 0 ? b : c;
-  }
-  return std::nan("");
+/// The arity is that of `Value`, a lambda.
+template <class Value>
+constexpr FunctionTraits row(Function function, std::string_view name, int cost, int traits,
+                             Value /*value*/) {
+  constexpr bool unary = std::is_invocable_v<Value, double>;
+  constexpr bool binary = std::is_invocable_v<Value, double, double>;
+  const auto of_three = []([[maybe_unused]] auto a, [[maybe_unused]] auto b,
+                           [[maybe_unused]] auto c) -> double {
+    if constexpr (unary) {
+      return Value{}(a);
+    } else if constexpr (binary) {
+      return Value{}(a, b);
+    } else {
+      return Value{}(a, b, c);
+    }
+  };
+  return {function, name, unary ? 1 : binary ? 2 : 3, cost, traits, of_three};
 }
+
+constexpr std::array<FunctionTraits, function_count> rows() {
+  using enum Function;
+  using enum FunctionTraits::Trait;
+  using X = double;
+  constexpr int algebra = symbolic | rational | analytic;
+  constexpr int logic = symbolic | conditional;
+  return {
+      row(negate, "-", 1, algebra, [](X a) { return -a; }),
+      row(add, " + ", 1, algebra, [](X a, X b) { return a + b; }),
+      row(subtract, " - ", 1, algebra, [](X a, X b) { return a - b; }),
+      row(multiply, "*", 1, algebra, [](X a, X b) { return a * b; }),
+      row(divide, "/", 8, algebra, [](X a, X b) { return a / b; }),
+      row(power, "^", 30, symbolic | analytic, [](X a, X b) { return std::pow(a, b); }),
+      row(less, " < ", 1, logic | jumps, [](X a, X b) { return a < b; }),
+      row(less_equal, " <= ", 1, logic | jumps, [](X a, X b) { return a <= b; }),
+      row(equal, " == ", 1, logic | jumps, [](X a, X b) { return a == b; }),
+      row(not_equal, " != ", 1, logic | jumps, [](X a, X b) { return a != b; }),
+      row(logical_not, "not ", 1, symbolic, [](X a) { return a == 0; }),
+      row(logical_and, " and ", 1, logic, [](X a, X b) { return a != 0 && b != 0; }),
+      row(logical_or, " or ", 1, logic, [](X a, X b) { return a != 0 || b != 0; }),
+      row(sin, "sin", 30, analytic, [](X a) { return std::sin(a); }),
+      row(cos, "cos", 30, analytic, [](X a) { return std::cos(a); }),
+      row(tan, "tan", 30, analytic, [](X a) { return std::tan(a); }),
+      row(asin, "asin", 30, analytic | restricted, [](X a) { return std::asin(a); }),
+      row(acos, "acos", 30, analytic | restricted, [](X a) { return std::acos(a); }),
+      row(atan, "atan", 30, analytic, [](X a) { return std::atan(a); }),
+      row(atan2, "atan2", 30, 0, [](X a, X b) { return std::atan2(a, b); }),
+      row(sinh, "sinh", 30, analytic, [](X a) { return std::sinh(a); }),
+      row(cosh, "cosh", 30, analytic, [](X a) { return std::cosh(a); }),
+      row(tanh, "tanh", 30, analytic, [](X a) { return std::tanh(a); }),
+      row(exp, "exp", 30, analytic, [](X a) { return std::exp(a); }),
+      row(log, "log", 30, analytic | restricted, [](X a) { return std::log(a); }),
+      row(log10, "log10", 30, analytic | restricted, [](X a) { return std::log10(a); }),
+      row(sqrt, "sqrt", 8, analytic | restricted, [](X a) { return std::sqrt(a); }),
+      row(abs, "abs", 1, bends, [](X a) { return std::abs(a); }),
+      // These three pass a NaN on.
+      row(sign, "sign", 1, jumps, [](X a) { return std::isnan(a) ? a : X(a > 0) - X(a < 0); }),
+      row(min, "min", 1, bends, [](X a, X b) { return a < b || std::isnan(a) ? a : b; }),
+      row(max, "max", 1, bends, [](X a, X b) { return a > b || std::isnan(a) ? a : b; }),
+      row(erf, "erf", 30, 0, [](X a) { return std::erf(a); }),
+      row(floor, "floor", 1, jumps, [](X a) { return std::floor(a); }),
+      row(mod, "mod", 1, jumps, [](X a, X b) { return a - b * std::floor(a / b); }),
+      row(select, "if", 1, 0, [](X a, X b, X c) { return a != 0 ? b : c; }),
+  };
+}
+
+}  // namespace
+
+constexpr std::array<FunctionTraits, function_count> function_table = rows();
+
+static_assert([] {
+  for (int i = 0; i < function_count; ++i) {
+    if (static_cast<int>(function_table[i].function) != i) return false;
+  }
+  return true;
+}());
 
 }  // namespace frkc::detail

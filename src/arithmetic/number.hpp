@@ -1,3 +1,4 @@
+// Lets the interval arithmetic of course.hpp, which is written for formulas too, run on doubles.
 #pragma once
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// A function of one argument, given by the rows of a table.
 #pragma once
 
 #include <cstddef>

@@ -13,15 +13,15 @@
 namespace frkc::detail::cli {
 namespace {
 
-std::string cells_text(const model::Grid& grid) {
+std::string cells_text(const model::Equations& equations) {
+  const Grid& grid = equations.grid;
   std::string text;
   for (int axis = 0; axis < grid.dimensions; ++axis) {
     text += fmt::format("{}{}", axis > 0 ? " x " : "", grid.axes[axis].cells);
   }
   text += " cells";
-  if (grid.geometry == model::Geometry::cylindrical) text += ", cylindrical";
-  if (grid.geometry == model::Geometry::spherical) text += ", spherical";
-  return grid.mask ? text + ", masked" : text;
+  if (grid.is_radius(0)) text += fmt::format(", {}", geometry_names[int(grid.geometry)]);
+  return equations.mask ? text + ", masked" : text;
 }
 
 std::string stiffness_text(double radius, const model::Time& time) {
@@ -53,9 +53,9 @@ void check_command(ModelArguments arguments, Communicator& world) {
   problem.require_formats();
   // These come first, so that they show even for a grid that needs a larger machine.
   show("model", model.title.empty() ? model.name : model.title);
-  show("grid", cells_text(model.equations.grid));
+  show("grid", cells_text(model.equations));
   show("fields", fmt::to_string(fmt::join(problem.layout.fields, ", ")));
-  show("unknowns", fmt::format("{}", problem.layout.whole().cells() * problem.field_count()));
+  show("unknowns", fmt::format("{}", problem.layout.grid.whole().cells() * problem.field_count()));
   show("memory", "about " + run::bytes_text(run::memory_needed(problem)));
   show("time", fmt::format("{:g} to {:g}; output times: {}, stops: {}", model.time.start,
                            model.time.end, outputs, stops));

@@ -52,8 +52,7 @@ bool may_jump(Value formula) {
   return std::any_of(parts.begin(), parts.end(), [&](Id id) {
     const Node& node = graph[id];
     if (node.is(Function::select)) return graph[node.operands[0]].looping;
-    return node.looping && node.op == Op::function && node.function != Function::negate &&
-           (node.function < Function::add || node.function > Function::divide);
+    return node.looping && node.op == Op::function && !has(node.function, FunctionTraits::rational);
   });
 }
 

@@ -1,3 +1,4 @@
+// Newton's method as a formula, for a wall whose condition is an equation for its face's value.
 #pragma once
 
 #include <vector>

@@ -7,9 +7,9 @@
 #include <map>
 #include <utility>
 
-#include "engine/collective.hpp"
 #include "engine/examiner.hpp"
 #include "ir/rewrite.hpp"
+#include "parallel/collective.hpp"
 
 namespace frkc::detail::engine {
 namespace {
@@ -54,7 +54,7 @@ Engine::Engine(const model::Equations& equations, EngineOptions options)
     : state_(std::make_unique<State>(equations, std::move(options))) {
   if (state_->executor.size() == 0) {
     throw SetupError("the mask is empty: no cell of the grid is inside it",
-                     equations.grid.mask ? equations.grid.mask->position : model::Position{});
+                     equations.mask ? equations.mask->position : model::Position{});
   }
 }
 
@@ -99,7 +99,7 @@ void Engine::set_initial_state(Slot slot, double time) {
     const std::span<double> values = field(slot, static_cast<int>(formulas.size()));
     formulas.push_back(at_time(workshop.discretisation.in_cell(definition.initial), time));
     std::string fault;
-    on_all_or_none(world, [&] {
+    on_each_rank<SetupError, std::exception>(world, [&] {
       fault = state_->fill(values, *workshop.fixed_arrays.get(formulas.back().id, block()));
     });
     fault = first_cause(world, fault);

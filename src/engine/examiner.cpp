@@ -30,13 +30,14 @@ std::vector<model::Expression> ingredients(const model::Equations& equations,
 
 }  // namespace
 
-std::string describe_cell(const model::Grid& grid, const Index& cell) {
+std::string describe_cell(const Grid& grid, const Index& cell) {
   std::string numbers;
   std::string place;
   for (int axis = 0; axis < grid.dimensions; ++axis) {
     const char* comma = axis > 0 ? ", " : "";
     numbers += fmt::format("{}{}", comma, cell[axis]);
-    place += fmt::format("{}{} = {:g}", comma, "xyz"[axis], grid.axes[axis].centre(cell[axis]));
+    place +=
+        fmt::format("{}{} = {:g}", comma, axis_names[axis], grid.axes[axis].centre(cell[axis]));
   }
   return fmt::format("cell ({}), at {}", numbers, place);
 }

@@ -8,7 +8,7 @@
 namespace frkc::detail::engine {
 
 /// "cell (3, 0), at x = 0.35, y = 0.05"
-[[nodiscard]] std::string describe_cell(const model::Grid& grid, const Index& cell);
+[[nodiscard]] std::string describe_cell(const Grid& grid, const Index& cell);
 
 /// Where something is wrong with a run.
 struct Finding {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "model/tree.hpp"
 #include "sweep/exact_sum.hpp"
 
 namespace frkc::detail::engine {
@@ -25,7 +26,7 @@ const Measurer::Probe& Measurer::translate(const model::Expression& expression) 
       probe.reductions.push_back(at_point(*leaf));
     } else {
       Value formula = discretisation.in_cell(leaf->operands.at(0));
-      if (leaf->kind <= model::Kind::mean) formula = formula * discretisation.cell_volume();
+      if (is(leaf, model::volume_kinds)) formula = formula * discretisation.cell_volume();
       probe.reductions.push_back({leaf->kind, formula, workshop_.domain.block});
     }
     return workshop_.parameter(stage_parameter_count + std::ssize(probe.reductions) - 1);
@@ -35,12 +36,12 @@ const Measurer::Probe& Measurer::translate(const model::Expression& expression) 
 
 /// A point on a face lies in the cells on both sides, and one of them may be outside the mask.
 Measurer::Reduction Measurer::at_point(const model::Node& node) {
-  const model::Grid& grid = workshop_.equations.grid;
+  const Grid& grid = workshop_.equations.grid;
   const double slack = workshop_.inside() ? 1e-9 : 0;
   Box holders;
   for (int axis = 0; axis < grid.dimensions; ++axis) {
-    const model::Axis& along = grid.axes[axis];
-    const double place = (node.operands.at(1 + axis)->number - along.from) / along.spacing();
+    const Axis& along = grid.axes[axis];
+    const double place = along.cells_to(node.operands.at(1 + axis)->number);
     const auto cell = [&](double at) {
       return static_cast<std::int64_t>(std::clamp(at, 0.0, double(along.cells - 1)));
     };
@@ -62,13 +63,12 @@ Measurer::Reduction Measurer::at_point(const model::Node& node) {
 
 /// From a cell that holds the point, and its neighbours on the point's side.
 Measurer::Reduction Measurer::interpolation(const model::Node& node, const Index& from) {
-  const model::Grid& grid = workshop_.equations.grid;
+  const Grid& grid = workshop_.equations.grid;
   const Box cell{from, {from[0] + 1, from[1] + 1, from[2] + 1}};
   std::array<double, 3> distance{0, 0, 0};
   for (int axis = 0; axis < grid.dimensions; ++axis) {
-    const model::Axis& along = grid.axes[axis];
     const double position = node.operands.at(1 + axis)->number;
-    distance[axis] = (position - along.centre(cell.begin[axis])) / along.spacing();
+    distance[axis] = grid.axes[axis].share_from_centre(cell.begin[axis], position);
   }
   Value sum{&workshop_.graph, workshop_.graph.constant(0)};
   for (int corner = 0; corner < 8; ++corner) {

@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "backend/interpreter/interpreter.hpp"
-#include "engine/collective.hpp"
 #include "lower/schedule.hpp"
+#include "parallel/collective.hpp"
 #include "support/machine.hpp"
 
 namespace frkc::detail::engine {
@@ -16,11 +16,10 @@ namespace {
 /// Past this a compiler takes minutes.
 constexpr std::size_t most_compiled_instructions = 30'000;
 
-sweep::Domain split_grid(const model::Grid& grid, Communicator* world) {
+sweep::Domain split_grid(const Grid& grid, Communicator* world) {
   const auto& [x, y, z] = grid.axes;
   try {
-    return {
-        grid.dimensions, {x.cells, y.cells, z.cells}, {x.periodic, y.periodic, z.periodic}, world};
+    return {grid.dimensions, grid.cells(), {x.periodic, y.periodic, z.periodic}, world};
   } catch (const std::invalid_argument& error) {
     throw SetupError(error.what());
   }
@@ -50,7 +49,8 @@ Workshop::Workshop(const model::Equations& model_equations, EngineOptions engine
       discretisation(graph, equations),
       analytic_discretisation(graph, equations, Discretisation::Purpose::complex_values),
       fixed_arrays(graph, domain, equations.tables, options.read_data) {
-  on_all_or_none(*domain.world, [this] { inside_ = mask_around(domain.block); });
+  on_each_rank<SetupError, std::exception>(*domain.world,
+                                           [this] { inside_ = mask_around(domain.block); });
   if (options.backend == Backend::interpreted) return;
   try_compiler([this] { compiler_.emplace(lanes(), [this] { any_compiling(true); }); });
   for (const Table& table : equations.tables) tables_.push_back(&table);
@@ -165,7 +165,7 @@ std::unique_ptr<BuiltKernel> Workshop::build(const std::vector<Value>& outputs, 
       domain, kernel, {options.threads, stages ? options.stages_per_sweep : 1, options.tile});
   using sweep::operator*;
   const Box around = domain.clipped(sweep::grown(domain.block, tiling.depth * kernel.reach));
-  on_all_or_none(*domain.world, [&] {
+  on_each_rank<SetupError, std::exception>(*domain.world, [&] {
     if (inside_) inside_ = mask_around(around);
     built->plan.coverage = sweep::Coverage::of_vectors(domain, around, inside_.get());
     for (std::size_t i = 0; i < kernel.fixed.size(); ++i) {

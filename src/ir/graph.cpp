@@ -11,18 +11,7 @@ namespace {
 
 int own_cost(const Node& node) {
   if (node.op != Op::function) return node.operands.empty() || node.op == Op::edge ? 0 : 30;
-  switch (node.function) {
-    case Function::divide:
-    case Function::sqrt: return 8;
-    case Function::negate:
-    case Function::logical_not:
-    case Function::abs:
-    case Function::sign:
-    case Function::floor: return 1;
-    case Function::power:
-    case Function::atan2: return 30;
-    default: return arity(node.function) == 1 ? 30 : 1;
-  }
+  return traits_of(node.function).cost;
 }
 
 }  // namespace

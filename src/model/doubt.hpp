@@ -1,5 +1,5 @@
-// Warnings that hang on what only a run can measure: a mask's shape, an array's values or the
-// state.
+// A doubt is a warning that only a run can confirm, as it depends on a mask's shape, an array's
+// values or the state.
 #pragma once
 
 #include <functional>

@@ -1,4 +1,4 @@
-// The part of a checked model that the engine computes with.
+// The part of a checked model that is discretised: its grid, fields, rates, walls and tables.
 #pragma once
 
 #include <array>
@@ -8,30 +8,10 @@
 #include <vector>
 
 #include "arithmetic/table.hpp"
+#include "grid/grid.hpp"
 #include "model/expression.hpp"
 
 namespace frkc::detail::model {
-
-struct Axis {
-  double from = 0;
-  double to = 1;
-  std::int64_t cells = 1;
-  bool periodic = false;
-
-  [[nodiscard]] double spacing() const { return (to - from) / static_cast<double>(cells); }
-  [[nodiscard]] double centre(std::int64_t cell) const {
-    return from + (static_cast<double>(cell) + 0.5) * spacing();
-  }
-};
-
-enum class Geometry : std::uint8_t { cartesian, cylindrical, spherical };
-
-struct Grid {
-  int dimensions = 1;
-  std::array<Axis, 3> axes;  ///< those past `dimensions` have one cell
-  Geometry geometry = Geometry::cartesian;
-  Expression mask;  ///< pointwise, of coordinates and data alone; null if every cell is inside
-};
 
 /// Its expressions are pointwise. They may use fields and arrays that hold no field.
 struct Wall {
@@ -75,6 +55,7 @@ struct Data {
 
 struct Equations {
   Grid grid;
+  Expression mask;  ///< pointwise, of coordinates and data alone; null if every cell is inside
   std::vector<Field> fields;
   std::vector<Array> arrays;
   std::vector<Data> data;

@@ -28,17 +28,16 @@ std::string excerpt(std::string_view line, int column) {
   std::string cut;
   if (column > before) {
     for (; column > before && !line.empty(); --column) {
-      line.remove_prefix(io::first_character(line).size());
+      line.remove_prefix(first_character(line).size());
     }
     cut = "...";
   }
   const std::size_t indent = cut.size() + std::clamp(column, 1, before) - 1;
-  return fmt::format("\n  {}{}\n  {}^", cut, io::printable(line, width), std::string(indent, ' '));
+  return fmt::format("\n  {}{}\n  {}^", cut, printable(line, width), std::string(indent, ' '));
 }
 
 std::string with_suggestion(const std::string& cause, const std::string& nearest) {
-  return nearest.empty() ? cause
-                         : fmt::format("{}; did you mean '{}'?", cause, io::printable(nearest));
+  return nearest.empty() ? cause : fmt::format("{}; did you mean '{}'?", cause, printable(nearest));
 }
 
 /// Edit distance with swaps of neighbours, in tenths. A change of case is the cheapest slip.
@@ -69,7 +68,7 @@ int typing_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string located(const Source& source, Position position, std::string_view cause) {
-  const std::string file = io::printable(source.file, std::string::npos);
+  const std::string file = printable(source.file, std::string::npos);
   if (position.line > 0) {
     return fmt::format("{}:{}:{}: {}{}", file, position.line, position.column, cause,
                        excerpt(line_of(source.text, position.line), position.column));

@@ -1,3 +1,4 @@
+// The error for a wrong model, and messages that point to a place in its text.
 #pragma once
 
 #include <stdexcept>

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "grid/grid.hpp"
+
 namespace frkc::detail::model::keys {
 
 using List = std::vector<std::string>;
@@ -11,9 +13,9 @@ using List = std::vector<std::string>;
 inline const List sections{"grid", "parameters", "helpers", "tables", "fields",
                            "time", "solver",     "output",  "probes"};
 inline const List top{"title", "format", "seed"};
-inline const List axes{"x", "y", "z"};
+inline const List axes(axis_names.begin(), axis_names.end());
 inline const List grid{"x", "y", "z", "geometry", "mask"};
-inline const List geometries{"cartesian", "cylindrical", "spherical"};  ///< as in Geometry
+inline const List geometries(geometry_names.begin(), geometry_names.end());
 inline const List time{"start", "end", "stops", "until"};
 inline const List solver{"method",   "rtol",     "atol",  "steps",
                          "max_step", "segments", "gamma", "damping"};

@@ -1,4 +1,4 @@
-// The limits that docs/limits.md states.
+// The largest sizes and counts that a model may have, as docs/limits.md states them.
 #pragma once
 
 #include <cstddef>

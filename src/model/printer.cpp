@@ -12,27 +12,8 @@
 namespace frkc::detail::model {
 namespace {
 
-std::string_view operator_sign(Function function) {
-  switch (function) {
-    case Function::negate: return "-";
-    case Function::logical_not: return "not ";
-    case Function::add: return " + ";
-    case Function::subtract: return " - ";
-    case Function::multiply: return "*";
-    case Function::divide: return "/";
-    case Function::power: return "^";
-    case Function::less: return " < ";
-    case Function::less_equal: return " <= ";
-    case Function::equal: return " == ";
-    case Function::not_equal: return " != ";
-    case Function::logical_and: return " and ";
-    case Function::logical_or: return " or ";
-    default: return {};
-  }
-}
-
 bool is_infix(const Node& node) {
-  return node.kind == Kind::function && !operator_sign(node.function).empty();
+  return node.kind == Kind::function && has(node.function, FunctionTraits::symbolic);
 }
 
 }  // namespace
@@ -43,7 +24,7 @@ std::string Printer::print(const Expression& e) {
   if (const auto found = done_.find(e); found != done_.end()) return found->second;
   std::string text = spell(*e);
   if (style_ == Style::brief) {
-    text = io::printable(text);
+    text = printable(text);
   } else if (text.size() > longest) {
     text = fmt::format("#{:016x}", fnv1a(text));
   }
@@ -58,7 +39,7 @@ std::string Printer::print(const Boundary& boundary) {
       walls.push_back(keys::side(axis, side) + ": " + wall(boundary.sides[axis][side]));
     }
   }
-  if (equations_.grid.mask) walls.push_back("mask: " + wall(boundary.mask));
+  if (equations_.mask) walls.push_back("mask: " + wall(boundary.mask));
   return fmt::format("{}", fmt::join(walls, "; "));
 }
 
@@ -98,17 +79,14 @@ std::string Printer::spell(const Node& node) {
       for (const Expression& term : node.operands) sum += (sum.empty() ? "" : " + ") + print(term);
       return "div(" + sum + ")";
     }
-    case Kind::diffusive_flux:
-    case Kind::harmonic_flux:
-    case Kind::tensor_flux:
-    case Kind::central_flux:
-    case Kind::upwind_flux: return flux(node);
-    default: return is_infix(node) ? operation(node) : call(builtin_name(node));
+    default:
+      if (is(node, gradient_flux_kinds | transport_kinds)) return flux(node);
+      return is_infix(node) ? operation(node) : call(builtin_name(node));
   }
 }
 
 std::string Printer::operation(const Node& node) {
-  const std::string sign(operator_sign(node.function));
+  const std::string sign(traits_of(node.function).name);
   const std::string last = factor(node.operands.back());
   return node.operands.size() == 1 ? sign + last : factor(node.operands[0]) + sign + last;
 }

@@ -1,7 +1,6 @@
 // Building and searching expression trees.
 #pragma once
 
-#include <cstdint>
 #include <functional>
 #include <string_view>
 #include <unordered_map>
@@ -11,30 +10,13 @@
 
 namespace frkc::detail::model {
 
-/// A set of kinds. Node::contents has those of a node and of all below it.
-using Kinds = std::uint32_t;
-
-template <class... K>
-[[nodiscard]] constexpr Kinds kinds(K... kind) {
-  return ((Kinds{1} << static_cast<unsigned>(kind)) | ...);
-}
-
-inline constexpr Kinds operator_kinds =
-    kinds(Kind::laplace, Kind::first_derivative, Kind::second_derivative, Kind::mixed_derivative,
-          Kind::gradient_product, Kind::divergence);
-inline constexpr Kinds reduction_kinds =
-    kinds(Kind::integral, Kind::mean, Kind::maximum, Kind::minimum, Kind::at);
-inline constexpr Kinds random_kinds = kinds(Kind::uniform, Kind::normal);
-/// What differs from cell to cell.
-inline constexpr Kinds local_kinds =
-    kinds(Kind::coordinate, Kind::field, Kind::array, Kind::data, Kind::field_rate) | random_kinds |
-    operator_kinds;
-/// What an array node takes over from the array's value and walls.
-inline constexpr Kinds inherited_kinds = kinds(Kind::field, Kind::time);
-
-[[nodiscard]] inline bool is(const Expression& e, Kinds set) { return (kinds(e->kind) & set) != 0; }
+[[nodiscard]] inline bool is(const Node& node, Kinds set) { return (kinds(node.kind) & set) != 0; }
+[[nodiscard]] inline bool is(const Expression& e, Kinds set) { return is(*e, set); }
 [[nodiscard]] inline bool is(const Expression& e, Function function) {
   return e->kind == Kind::function && e->function == function;
+}
+[[nodiscard]] inline bool has(const Expression& e, FunctionTraits::Trait trait) {
+  return e->kind == Kind::function && has(e->function, trait);
 }
 [[nodiscard]] inline bool is_number(const Expression& e, double value) {
   return e->kind == Kind::number && e->number == value;

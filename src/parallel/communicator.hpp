@@ -1,3 +1,4 @@
+// The ranks of a run and what they can do together, with no mention of MPI.
 #pragma once
 
 #include <cstdint>
@@ -90,12 +91,5 @@ class Communicator {
   Votes votes_;
   Votes tally_;
 };
-
-/// The lowest rank on which the condition holds, or -1.
-[[nodiscard]] inline int first_rank_where(Communicator& world, bool holds) {
-  double mark = holds ? world.size() - world.rank() : 0;
-  world.maximum({&mark, 1});
-  return mark > 0 ? world.size() - static_cast<int>(mark) : -1;
-}
 
 }  // namespace frkc::detail

@@ -1,3 +1,4 @@
+// Walks over a box of cells in parts, so that large arrays are read and written with little memory.
 #pragma once
 
 #include <algorithm>

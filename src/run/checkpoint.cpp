@@ -6,9 +6,9 @@
 #include <filesystem>
 #include <nlohmann/json.hpp>
 
+#include "parallel/collective.hpp"
 #include "parallel/pieces.hpp"
 #include "run/checksum.hpp"
-#include "run/collective.hpp"
 #include "run/file_names.hpp"
 
 namespace frkc::detail::run {
@@ -94,12 +94,12 @@ Blocks blocks_of(Solver& solver, const std::vector<Slot>& slots) {
   return blocks;
 }
 
-std::vector<std::uint64_t> checksums_of(const Store& store, const Blocks& blocks) {
+std::vector<std::uint64_t> checksums_of(const ResultWriter& writer, const Blocks& blocks) {
   std::vector<std::uint64_t> totals;
   for (const std::span<double> block : blocks) {
     Checksum checksum;
-    checksum.add(store.layout().cells, store.block(), block);
-    totals.push_back(checksum.total(store.world()));
+    checksum.add(writer.layout().grid.cells(), writer.block(), block);
+    totals.push_back(checksum.total(writer.world()));
   }
   return totals;
 }
@@ -162,15 +162,15 @@ void require_same_model(const std::string& path, const Json& header, const Probl
   }
 }
 
-void read_checkpoint_arrays(const Store& store, std::int64_t offset, const Blocks& blocks) {
-  const std::string path = store.path_of(FileNames::checkpoint);
+void read_checkpoint_arrays(const ResultWriter& writer, std::int64_t offset, const Blocks& blocks) {
+  const std::string path = writer.path_of(FileNames::checkpoint);
   const io::OutputFile file(path, io::OutputFile::Mode::read);
-  const io::Layout& layout = store.layout();
+  const io::Layout& layout = writer.layout();
   if (file.size() != offset + static_cast<std::int64_t>(blocks.size()) * layout.field_bytes()) {
     refuse_damaged(path);
   }
   for (const std::span<double> block : blocks) {
-    for_each_stretch(layout.cells, store.block(),
+    for_each_stretch(layout.grid.cells(), writer.block(),
                      [&](std::int64_t place, std::int64_t first, std::int64_t length) {
                        file.read(offset + 8 * place,
                                  std::as_writable_bytes(block.subspan(first, length)));
@@ -181,7 +181,7 @@ void read_checkpoint_arrays(const Store& store, std::int64_t offset, const Block
 
 }  // namespace
 
-void save_checkpoint(Store& store, Solver& solver, const Record& record) {
+void save_checkpoint(ResultWriter& writer, Solver& solver, const Record& record) {
   const Integrator<double>& integrator = solver.integrator();
   const std::vector<Slot> slots = integrator.live_slots();
   const Blocks blocks = blocks_of(solver, slots);
@@ -191,7 +191,7 @@ void save_checkpoint(Store& store, Solver& solver, const Record& record) {
   header["method"] = integrator.method();
   header["memory"] = solver.memory();
   header["slots"] = slots;
-  header["checksums"] = checksums_of(store, blocks);
+  header["checksums"] = checksums_of(writer, blocks);
   header["record"] = stored_record(record);
 
   std::string bytes;
@@ -201,14 +201,15 @@ void save_checkpoint(Store& store, Solver& solver, const Record& record) {
   bytes.insert(0, checkpoint_magic);
   io::Envelope texts(blocks.size() + 1);
   texts.front() = std::move(bytes);
-  store.write_arrays(FileNames::checkpoint, texts, blocks);
+  writer.write_arrays(FileNames::checkpoint, texts, blocks);
 }
 
-bool restore_checkpoint(Store& store, const Problem& problem, Solver& solver, Record& record) {
-  const std::string path = store.path_of(FileNames::checkpoint);
+bool restore_checkpoint(ResultWriter& writer, const Problem& problem, Solver& solver,
+                        Record& record) {
+  const std::string path = writer.path_of(FileNames::checkpoint);
   std::string bytes;
-  on_first_rank(store.world(), [&] { bytes = read_checkpoint_header(path); });
-  store.world().broadcast(bytes, 0);
+  on_first_rank(writer.world(), [&] { bytes = read_checkpoint_header(path); });
+  writer.world().broadcast(bytes, 0);
   if (bytes.empty()) return false;
   try {
     const Json header = Json::from_cbor(bytes);
@@ -218,10 +219,11 @@ bool restore_checkpoint(Store& store, const Problem& problem, Solver& solver, Re
       if (slot < 0 || slot >= slot_count) refuse_damaged(path);
     }
     const Blocks blocks = blocks_of(solver, slots);
-    on_each_rank(store.world(), [&] {
-      read_checkpoint_arrays(store, header_start + static_cast<std::int64_t>(bytes.size()), blocks);
+    on_each_rank(writer.world(), [&] {
+      read_checkpoint_arrays(writer, header_start + static_cast<std::int64_t>(bytes.size()),
+                             blocks);
     });
-    if (checksums_of(store, blocks) != header.at("checksums").get<std::vector<std::uint64_t>>()) {
+    if (checksums_of(writer, blocks) != header.at("checksums").get<std::vector<std::uint64_t>>()) {
       refuse_damaged(path);
     }
     read_record(header.at("record"), record);

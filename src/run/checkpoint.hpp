@@ -3,17 +3,17 @@
 
 #include "run/problem.hpp"
 #include "run/record.hpp"
+#include "run/result_writer.hpp"
 #include "run/solver.hpp"
-#include "run/store.hpp"
 
 namespace frkc::detail::run {
 
 /// Collective, between steps.
-void save_checkpoint(Store& store, Solver& solver, const Record& record);
+void save_checkpoint(ResultWriter& writer, Solver& solver, const Record& record);
 
 /// Collective. Puts the solver and the record back as they were saved; false if there is no
 /// checkpoint. Throws ModelError if it is damaged, or is that of another model.
-[[nodiscard]] bool restore_checkpoint(Store& store, const Problem& problem, Solver& solver,
+[[nodiscard]] bool restore_checkpoint(ResultWriter& writer, const Problem& problem, Solver& solver,
                                       Record& record);
 
 }  // namespace frkc::detail::run

@@ -1,3 +1,5 @@
+// Tells whether an array over the grid has changed. It is a sum over cells, so it does not depend
+// on how ranks share them. Checkpoints store it, so it must stay as it is.
 #pragma once
 
 #include <cstdint>
@@ -9,8 +11,6 @@
 
 namespace frkc::detail::run {
 
-/// Tells whether an array over the grid has changed. It is a sum over cells, so it does not depend
-/// on how ranks share them. Checkpoints store it, so it must stay as it is.
 class Checksum {
  public:
   void add(const Index& cells, const Box& box, std::span<const double> values);

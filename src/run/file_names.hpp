@@ -1,3 +1,4 @@
+// The names of a run's files, relative to its folder.
 #pragma once
 
 #include <array>
@@ -11,7 +12,6 @@
 
 namespace frkc::detail::run {
 
-/// The names of a run's files, relative to its folder.
 class FileNames {
  public:
   static constexpr const char* checkpoint = "checkpoint.frkc";

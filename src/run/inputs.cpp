@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
+#include "parallel/collective.hpp"
 #include "parallel/pieces.hpp"
 #include "run/checksum.hpp"
-#include "run/collective.hpp"
 
 namespace frkc::detail::run {
 
@@ -14,9 +14,10 @@ Inputs::Inputs(const Problem& problem, Communicator& world) : problem_(problem),
   on_each_rank(world, [&] {
     for (const model::Data& data : problem.model.equations.data) {
       try {
-        files_.push_back(data.path.empty() ? nullptr
-                                           : io::open_array(data.path, problem.layout.dimensions,
-                                                            problem.layout.cells));
+        files_.push_back(data.path.empty()
+                             ? nullptr
+                             : io::open_array(data.path, problem.layout.grid.dimensions,
+                                              problem.layout.grid.cells()));
       } catch (const io::ReadError& error) {
         problem.refuse(error.what(), data.position);
       }
@@ -28,7 +29,7 @@ void Inputs::read(int index, const Box& box, std::span<double> values) {
   const model::Data& data = problem_.model.equations.data[index];
   if (files_[index] == nullptr) {
     const std::span<const double> whole = problem_.supplied(data).values;
-    for_each_stretch(problem_.layout.cells, box,
+    for_each_stretch(problem_.layout.grid.cells(), box,
                      [&](std::int64_t place, std::int64_t first, std::int64_t length) {
                        std::copy_n(&whole[place], length, &values[first]);
                      });
@@ -42,11 +43,11 @@ void Inputs::read(int index, const Box& box, std::span<double> values) {
 }
 
 model::Description Inputs::describe() {
-  const io::Layout& layout = problem_.layout;
-  const int slowest = layout.dimensions - 1;
-  Box share = layout.whole();
-  share.begin[slowest] = layout.cells[slowest] * world_.rank() / world_.size();
-  share.end[slowest] = layout.cells[slowest] * (world_.rank() + 1) / world_.size();
+  const Grid& grid = problem_.layout.grid;
+  const int slowest = grid.dimensions - 1;
+  Box share = grid.whole();
+  share.begin[slowest] = grid.axes[slowest].cells * world_.rank() / world_.size();
+  share.end[slowest] = grid.axes[slowest].cells * (world_.rank() + 1) / world_.size();
 
   model::Description description;
   std::vector<double> values;
@@ -56,7 +57,7 @@ model::Description Inputs::describe() {
       for (const Box& piece : pieces(share, 1 << 20)) {
         values.resize(piece.cells());
         read(index, piece, values);
-        checksum.add(layout.cells, piece, values);
+        checksum.add(grid.cells(), piece, values);
       }
     });
     description["the array for " + problem_.model.equations.data[index].name] =

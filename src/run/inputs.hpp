@@ -1,3 +1,4 @@
+// The arrays that a model takes from files or from its caller. Throws ModelError.
 #pragma once
 
 #include <memory>
@@ -11,7 +12,6 @@
 
 namespace frkc::detail::run {
 
-/// The arrays that a model takes from files or from its caller. Throws ModelError.
 class Inputs {
  public:
   /// Collective. Opens the files and checks their shapes.

@@ -1,3 +1,4 @@
+// Keeps a sound state to report if the run fails.
 #pragma once
 
 #include <optional>

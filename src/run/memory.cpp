@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "run/collective.hpp"
+#include "parallel/collective.hpp"
 #include "sweep/fair_share.hpp"
 
 namespace frkc::detail::run {
@@ -42,8 +42,8 @@ double require_memory(const Problem& problem, double extra_bytes, Communicator& 
     problem.refuse(fmt::format(
         "a grid of {} cells needs about {} of memory{}, but the limit here is {}; use fewer cells, "
         "or {}",
-        problem.layout.whole().cells(), bytes_text(needed), world.size() > 1 ? " on each rank" : "",
-        bytes_text(limit),
+        problem.layout.grid.whole().cells(), bytes_text(needed),
+        world.size() > 1 ? " on each rank" : "", bytes_text(limit),
         extra_bytes > needed / 2 ? "keep fewer frames" : "more machines with MPI"));
   });
   return limit - needed;

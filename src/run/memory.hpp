@@ -1,3 +1,4 @@
+// Estimates the memory that a run needs, and refuses a run that would not fit.
 #pragma once
 
 #include <string>

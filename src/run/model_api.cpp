@@ -36,16 +36,15 @@ std::map<std::string, double> Model::parameters() const {
   return values;
 }
 
-std::vector<std::size_t> Model::shape() const { return data_->layout.shape(); }
+std::vector<std::size_t> Model::shape() const { return data_->layout.grid.shape(); }
 
 std::vector<NamedValues> Model::coordinates() const {
-  const detail::io::Layout& layout = data_->layout;
+  const detail::Grid& grid = data_->layout.grid;
   std::vector<NamedValues> axes;
-  for (int axis = layout.dimensions - 1; axis >= 0; --axis) {
-    axes.push_back({detail::io::axis_labels[axis], std::vector<double>(layout.cells[axis])});
-    for (std::int64_t cell = 0; cell < layout.cells[axis]; ++cell) {
-      axes.back().values[cell] = layout.centre(axis, cell);
-    }
+  for (int axis = grid.dimensions - 1; axis >= 0; --axis) {
+    const detail::Axis& along = grid.axes[axis];
+    axes.push_back({detail::axis_names[axis], std::vector<double>(along.cells)});
+    for (std::int64_t i = 0; i < along.cells; ++i) axes.back().values[i] = along.centre(i);
   }
   return axes;
 }

@@ -7,7 +7,7 @@
 
 #include "io/read/table_reader.hpp"
 #include "io/write/netcdf_file.hpp"
-#include "run/collective.hpp"
+#include "parallel/collective.hpp"
 
 namespace frkc::detail::run {
 namespace {
@@ -18,29 +18,21 @@ model::LoadOptions load_options(const ModelChanges& changes) {
   return options;
 }
 
-io::Layout layout_of(const model::Equations& equations) {
-  io::Layout layout{.dimensions = equations.grid.dimensions};
-  for (int axis = 0; axis < 3; ++axis) {
-    layout.cells[axis] = equations.grid.axes[axis].cells;
-    layout.from[axis] = equations.grid.axes[axis].from;
-    layout.to[axis] = equations.grid.axes[axis].to;
-  }
-  for (const model::Field& field : equations.fields) layout.fields.push_back(field.name);
-  return layout;
-}
-
 Problem with_arrays(model::Model model, const ModelChanges& changes) {
   Problem problem{.model = std::move(model), .changes = changes};
-  problem.layout = layout_of(problem.model.equations);
-  const std::vector<std::size_t> shape = problem.layout.shape();
+  problem.layout.grid = problem.model.equations.grid;
+  for (const model::Field& field : problem.model.equations.fields) {
+    problem.layout.fields.push_back(field.name);
+  }
+  const std::vector<std::size_t> shape = problem.layout.grid.shape();
   for (const auto& [name, array] : changes.arrays) {
     if (array.shape != shape) {
       problem.refuse(fmt::format("the array for {} has shape ({}), but the grid needs ({})", name,
                                  fmt::join(array.shape, ", "), fmt::join(shape, ", ")));
     }
-    if (static_cast<std::int64_t>(array.values.size()) != problem.layout.whole().cells()) {
+    if (static_cast<std::int64_t>(array.values.size()) != problem.layout.grid.whole().cells()) {
       problem.refuse(fmt::format("the array for {} has {} values, but the grid has {} cells", name,
-                                 array.values.size(), problem.layout.whole().cells()));
+                                 array.values.size(), problem.layout.grid.whole().cells()));
     }
   }
   return problem;

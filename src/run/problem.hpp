@@ -1,3 +1,4 @@
+// Loads a model for a run, with the overrides and arrays that the caller gives.
 #pragma once
 
 #include <frkc/model.hpp>

@@ -18,9 +18,7 @@ constexpr std::size_t shown_probes = 50;
 constexpr std::int64_t shown_rows = 2000;
 constexpr std::size_t preview_bytes = 6'000'000;
 constexpr std::size_t most_previews = 200;
-int thumbnail_side(const io::Layout& layout) {
-  return std::array{600, 240, 128}[layout.dimensions - 1];
-}
+int thumbnail_side(const Grid& grid) { return std::array{600, 240, 128}[grid.dimensions - 1]; }
 
 Thumbnail thumbnail_of(const io::Picture& picture, bool line) {
   Thumbnail thumbnail{picture.low, picture.high, {}};
@@ -77,7 +75,7 @@ ReportJson summary_json(const Problem& problem, const FileNames& names, const Re
   json["messages"] = record.effort.messages;
   json["message_bytes"] = record.effort.message_bytes;
   json["reductions"] = record.effort.reductions;
-  json["shape"] = problem.layout.shape();
+  json["shape"] = problem.layout.grid.shape();
   json["frames"] = record.frames();
   for (int field = 0; field < problem.field_count(); ++field) {
     json["fields"][problem.layout.fields[field]] = names.stem(field);
@@ -87,19 +85,19 @@ ReportJson summary_json(const Problem& problem, const FileNames& names, const Re
   return json;
 }
 
-ReportJson grid_json(const io::Layout& layout) {
-  ReportJson grid;
-  for (int axis = 0; axis < layout.dimensions; ++axis) {
-    ReportJson& json = grid["axes"].emplace_back();
-    json["name"] = io::axis_labels[axis];
-    json["from"] = layout.from[axis];
-    json["to"] = layout.to[axis];
-    json["middle"] = layout.centre(axis, layout.cells[axis] / 2);
+ReportJson grid_json(const Grid& grid) {
+  ReportJson shown;
+  for (int axis = 0; axis < grid.dimensions; ++axis) {
+    ReportJson& json = shown["axes"].emplace_back();
+    json["name"] = axis_names[axis];
+    json["from"] = grid.axes[axis].from;
+    json["to"] = grid.axes[axis].to;
+    json["middle"] = grid.axes[axis].centre(grid.axes[axis].cells / 2);
   }
-  for (const io::Panel& panel : io::blank_panels(layout, thumbnail_side(layout))) {
-    grid["panels"].push_back(std::array{panel.across, panel.up, panel.width, panel.height});
+  for (const io::Panel& panel : io::blank_panels(grid, thumbnail_side(grid))) {
+    shown["panels"].push_back(std::array{panel.across, panel.up, panel.width, panel.height});
   }
-  return grid;
+  return shown;
 }
 
 ReportJson preview_json(const Preview& preview) {
@@ -134,13 +132,13 @@ std::string json_text(const ReportJson& json, int indent) {
 
 }  // namespace
 
-Preview make_preview(const Store& store, double time, const Blocks& blocks) {
-  const io::Layout& layout = store.layout();
+Preview make_preview(const ResultWriter& writer, double time, const Blocks& blocks) {
+  const Grid& grid = writer.layout().grid;
   Preview preview{time, {}};
   for (const auto block : std::span(blocks).first(std::min(blocks.size(), shown_fields))) {
     preview.fields.push_back(thumbnail_of(
-        io::sample_field(layout, store.block(), block, thumbnail_side(layout), store.world()),
-        layout.dimensions == 1));
+        io::sample_field(grid, writer.block(), block, thumbnail_side(grid), writer.world()),
+        grid.dimensions == 1));
   }
   return preview;
 }
@@ -162,7 +160,7 @@ std::string report_html(const Problem& problem, const FileNames& names, const Re
   data["name"] = problem.model.name;
   data["model"] = problem.model.source.text;
   data["fields"] = problem.layout.fields;
-  data["grid"] = grid_json(problem.layout);
+  data["grid"] = grid_json(problem.layout.grid);
   data["probes"] = probes_json(problem, record);
   data["steps"] = record.steps.items;
   for (double level = 0; level < 256; ++level)

@@ -1,4 +1,4 @@
-// report.json and report.html.
+// The reports of a run: report.json for programs, and report.html for people.
 #pragma once
 
 #include <frkc/model.hpp>
@@ -8,7 +8,7 @@
 #include "run/file_names.hpp"
 #include "run/problem.hpp"
 #include "run/record.hpp"
-#include "run/store.hpp"
+#include "run/result_writer.hpp"
 
 namespace frkc::detail::run {
 
@@ -24,7 +24,7 @@ struct Summary {
 };
 
 /// Collective.
-[[nodiscard]] Preview make_preview(const Store& store, double time, const Blocks& blocks);
+[[nodiscard]] Preview make_preview(const ResultWriter& writer, double time, const Blocks& blocks);
 /// How many previews like this one a page may hold.
 [[nodiscard]] std::size_t preview_limit(const Preview& preview);
 

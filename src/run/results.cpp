@@ -16,10 +16,10 @@ Results::Results(const std::string& path, const Problem& problem, Solver& solver
       solver_(solver),
       record_(record),
       names_(problem),
-      store_(path, problem.layout, solver.engine().block(), world) {}
+      writer_(path, problem.layout, solver.engine().block(), world) {}
 
 bool Results::restore() {
-  return restored_ = restore_checkpoint(store_, problem_, solver_, record_);
+  return restored_ = restore_checkpoint(writer_, problem_, solver_, record_);
 }
 
 void Results::require_inputs_elsewhere(const io::OutputFolder& folder) const {
@@ -45,7 +45,7 @@ bool Results::outlives_restart(const std::string& name) const {
 }
 
 std::string Results::begin() {
-  store_.with_folder([&](io::OutputFolder& folder) {
+  writer_.with_folder([&](io::OutputFolder& folder) {
     if (restored_) folder.adopt(FileNames::checkpoint);  // it may have been copied here alone
     require_inputs_elsewhere(folder);
     for (const char* subfolder :
@@ -62,9 +62,9 @@ std::string Results::begin() {
   });
   if (!problem_.writes("netcdf")) return {};
   const std::int64_t records = record_.netcdf_records;
-  netcdf_.emplace(store_, record_, problem_.model.title);
+  netcdf_.emplace(writer_, record_, problem_.model.title);
   if (record_.netcdf_records == records) return {};
-  return store_.path_of(FileNames::netcdf) +
+  return writer_.path_of(FileNames::netcdf) +
          " was missing or cut short, so it holds only the frames after the checkpoint";
 }
 
@@ -85,10 +85,10 @@ void Results::open_text_series(io::OutputFolder& folder) {
 void Results::write_picture(int field, std::span<const double> block, std::int64_t frame,
                             double time) {
   const io::Layout& layout = problem_.layout;
-  const io::Picture picture =
-      io::sample_field(layout, store_.block(), block, io::plot_side(layout), store_.world());
-  store_.write_text(names_.frame(field, frame, "png"), [&] {
-    return io::plot_png(layout, picture,
+  const io::Picture picture = io::sample_field(layout.grid, writer_.block(), block,
+                                               io::plot_side(layout.grid), writer_.world());
+  writer_.write_text(names_.frame(field, frame, "png"), [&] {
+    return io::plot_png(layout.grid, picture,
                         fmt::format("{} at t = {:.8g}", layout.fields[field], time));
   });
 }
@@ -99,22 +99,22 @@ void Results::add_frame(Slot slot) {
   const Blocks blocks = solver_.fields(slot);
   for (int field = 0; field < problem_.field_count(); ++field) {
     if (problem_.writes("npy")) {
-      store_.write_arrays(names_.frame(field, frame, "npy"), io::npy_envelope(problem_.layout),
-                          {blocks[field]});
+      writer_.write_arrays(names_.frame(field, frame, "npy"), io::npy_envelope(problem_.layout),
+                           {blocks[field]});
     }
     if (problem_.writes("png")) write_picture(field, blocks[field], frame, time);
   }
   if (problem_.writes("vtk")) {
-    store_.write_arrays(FileNames::vtk_frame(frame), io::vti_envelope(problem_.layout, time),
-                        blocks);
+    writer_.write_arrays(FileNames::vtk_frame(frame), io::vti_envelope(problem_.layout, time),
+                         blocks);
   }
   if (netcdf_) netcdf_->append(time, blocks);
-  store_.with_folder([&](io::OutputFolder&) {
+  writer_.with_folder([&](io::OutputFolder&) {
     if (vtk_series_) vtk_series_->append(io::pvd_entry(time, FileNames::vtk_frame(frame)));
     probes_->append(io::csv_row(record_.row(frame)));
   });
   if (record_.previews.keeps(frame)) {
-    Preview preview = make_preview(store_, time, blocks);
+    Preview preview = make_preview(writer_, time, blocks);
     const std::size_t most = preview_limit(preview);
     record_.previews.add(std::move(preview), most);
   }
@@ -122,32 +122,32 @@ void Results::add_frame(Slot slot) {
 
 void Results::write_checkpoint() {
   // All that the checkpoint vouches for reaches the disk before it does.
-  store_.with_folder([&](io::OutputFolder& folder) {
+  writer_.with_folder([&](io::OutputFolder& folder) {
     probes_->sync();
     if (vtk_series_) vtk_series_->sync();
     if (netcdf_) netcdf_->sync();
     folder.sync(FileNames::frames);
   });
-  save_checkpoint(store_, solver_, record_);
-  store_.with_folder([](io::OutputFolder& folder) { folder.sync("."); });
+  save_checkpoint(writer_, solver_, record_);
+  writer_.with_folder([](io::OutputFolder& folder) { folder.sync("."); });
 }
 
 void Results::write_state(const char* folder) {
   for (int field = 0; field < problem_.field_count(); ++field) {
-    store_.write_arrays(names_.state(folder, field), io::npy_envelope(problem_.layout),
-                        {solver_.field(state_slot, field)});
+    writer_.write_arrays(names_.state(folder, field), io::npy_envelope(problem_.layout),
+                         {solver_.field(state_slot, field)});
   }
 }
 
 void Results::write_page(const Summary& summary) {
-  const Preview latest = make_preview(store_, summary.t, solver_.fields(state_slot));
-  store_.write_text(FileNames::page,
-                    [&] { return report_html(problem_, names_, record_, summary, latest); });
+  const Preview latest = make_preview(writer_, summary.t, solver_.fields(state_slot));
+  writer_.write_text(FileNames::page,
+                     [&] { return report_html(problem_, names_, record_, summary, latest); });
 }
 
 void Results::write_report(const Summary& summary) {
-  store_.write_text(FileNames::report,
-                    [&] { return report_json(problem_, names_, record_, summary); });
+  writer_.write_text(FileNames::report,
+                     [&] { return report_json(problem_, names_, record_, summary); });
 }
 
 }  // namespace frkc::detail::run

@@ -1,3 +1,4 @@
+// The files of one run. Every call is collective, and throws OutputError.
 #pragma once
 
 #include <optional>
@@ -8,12 +9,11 @@
 #include "run/netcdf_series.hpp"
 #include "run/record.hpp"
 #include "run/report.hpp"
+#include "run/result_writer.hpp"
 #include "run/solver.hpp"
-#include "run/store.hpp"
 
 namespace frkc::detail::run {
 
-/// The files of one run. Every call is collective, and throws OutputError.
 class Results {
  public:
   /// Takes the folder, and changes no result in it.
@@ -43,7 +43,7 @@ class Results {
   Solver& solver_;
   Record& record_;
   FileNames names_;
-  Store store_;
+  ResultWriter writer_;
   bool restored_ = false;
   std::optional<io::GrowingText> probes_;  ///< these two on rank 0
   std::optional<io::GrowingText> vtk_series_;

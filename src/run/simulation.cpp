@@ -10,6 +10,7 @@
 
 #include "model/analysis/analysis.hpp"
 #include "model/printer.hpp"
+#include "parallel/collective.hpp"
 #include "run/diagnosis.hpp"
 #include "run/last_good.hpp"
 #include "run/memory.hpp"
@@ -111,7 +112,7 @@ class Simulation {
     const std::size_t frames = options_.keep_frames ? output_times_.size() - next_output_ : 1;
     for (const std::string& name : problem_.layout.fields) {
       result_.fields.push_back({name, {}});
-      result_.fields.back().values.reserve(frames * problem_.layout.whole().cells());
+      result_.fields.back().values.reserve(frames * problem_.layout.grid.whole().cells());
     }
   }
 
@@ -278,7 +279,7 @@ class Simulation {
   void drop_frames_after(double when) {
     std::erase_if(result_.times, [when](double kept) { return kept > when; });
     for (NamedValues& field : result_.fields) {
-      field.values.resize(result_.times.size() * problem_.layout.whole().cells());
+      field.values.resize(result_.times.size() * problem_.layout.grid.whole().cells());
     }
   }
 
@@ -329,10 +330,10 @@ class Simulation {
 
   ModelResult finish(Status status) {
     const Summary last = summary(status);
-    using Ending = ModelResult::Status;
-    result_.status = succeeded(status)             ? Ending::ok
-                     : status == Status::cancelled ? Ending::interrupted
-                                                   : Ending::failed;
+    using Outcome = ModelResult::Status;
+    result_.status = succeeded(status)             ? Outcome::ok
+                     : status == Status::cancelled ? Outcome::interrupted
+                                                   : Outcome::failed;
     result_.message = last.message;
     result_.t = last.t;
     result_.until_held = !record_.held_until.empty();

@@ -1,3 +1,4 @@
+// One run of a model, from its start or a checkpoint to its end, with all of its outputs.
 #pragma once
 
 #include <frkc/model.hpp>

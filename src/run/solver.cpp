@@ -205,10 +205,10 @@ std::vector<double> Solver::probes(double time, Slot slot) {
 
 std::vector<std::pair<std::string, double>> Solver::peclet_numbers() {
   std::vector<std::pair<std::string, double>> numbers;
-  for (const model::PecletProbe& probe : model::peclet_probes(problem_.model)) {
-    const double number = engine_->measure(probe.value, integrator_->time(), state_slot);
-    numbers.emplace_back(problem_.layout.fields[probe.field], number);
-    const std::string warning = model::peclet_warning(problem_.model, probe, number);
+  for (const model::PecletNumber& peclet : model::peclet_numbers(problem_.model)) {
+    const double number = engine_->measure(peclet.value, integrator_->time(), state_slot);
+    numbers.emplace_back(problem_.layout.fields[peclet.field], number);
+    const std::string warning = model::peclet_warning(problem_.model, peclet, number);
     if (!warning.empty()) warnings_.push_back(warning);
   }
   return numbers;

@@ -1,3 +1,4 @@
+// A model's engine and integrator, put together. Every call is collective.
 #pragma once
 
 #include <frkc/integrator.hpp>
@@ -14,7 +15,6 @@
 
 namespace frkc::detail::run {
 
-/// A model's engine and integrator, put together. Every call is collective.
 class Solver {
  public:
   /// Throws ModelError. `cancelled` must answer alike on all ranks.

@@ -1,3 +1,5 @@
+// All that a checkpoint needs of the moment before a step. A run that stops among that step's
+// frames goes back there, so that it takes the same step again when it resumes.
 #pragma once
 
 #include <algorithm>
@@ -8,8 +10,6 @@
 
 namespace frkc::detail::run {
 
-/// All that a checkpoint needs of the moment before a step. A run that stops among that step's
-/// frames goes back there, so that it takes the same step again when it resumes.
 class StepStart {
  public:
   /// The most that it holds. The state itself outlives the step.

@@ -1,3 +1,5 @@
+// Decides when to stop and when to write a checkpoint, alike on all ranks. The votes travel with
+// the error norm, so ranks hear of a wish when the step ends.
 #pragma once
 
 #include <functional>
@@ -8,8 +10,6 @@
 
 namespace frkc::detail::run {
 
-/// Decides when to stop and when to write a checkpoint, alike on all ranks. The votes travel with
-/// the error norm, so ranks hear of a wish when the step ends.
 class StopPoll {
  public:
   StopPoll(Communicator& world, double checkpoint_seconds, std::function<bool()> wants_to_stop)

@@ -1,3 +1,4 @@
+// Measures elapsed time, for the reports and the checkpoints.
 #pragma once
 
 #include <chrono>

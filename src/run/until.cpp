@@ -171,7 +171,7 @@ std::optional<double> Until::first_time(Integrator<double>& integrator, bool sid
 }
 
 bool Until::outside_the_mask(const model::Expression& reduction, double time) {
-  if (reduction->kind != model::Kind::at || !model_.equations.grid.mask) return false;
+  if (reduction->kind != model::Kind::at || !model_.equations.mask) return false;
   model::Node constant = *reduction;
   constant.operands[0] = model::make_number(1);
   return std::isnan(engine_.measure(model::make(std::move(constant)), time, state_slot));

@@ -1,3 +1,4 @@
+// Ends a run when the model's `until` condition first holds.
 #pragma once
 
 #include <frkc/integrator.hpp>

@@ -1,3 +1,4 @@
+// Cell numbers, and boxes of cells.
 #pragma once
 
 #include <algorithm>

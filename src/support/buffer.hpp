@@ -1,3 +1,4 @@
+// An array of doubles that starts on a cache line, and lies on huge pages if it is large.
 #pragma once
 
 #include <cstddef>
@@ -6,7 +7,6 @@
 
 namespace frkc::detail {
 
-/// Doubles that start on a cache line, on huge pages if they are many.
 class Buffer {
  public:
   Buffer() = default;

@@ -1,12 +1,12 @@
+// Splits valid UTF-8 text into its characters.
 #pragma once
 
 #include <bit>
 #include <string>
 #include <string_view>
 
-namespace frkc::detail::io {
+namespace frkc::detail {
 
-/// The characters of valid UTF-8 text.
 [[nodiscard]] inline std::u32string code_points(std::string_view text) {
   std::u32string points;
   for (const unsigned char byte : text) {
@@ -21,4 +21,4 @@ namespace frkc::detail::io {
   return points;
 }
 
-}  // namespace frkc::detail::io
+}  // namespace frkc::detail

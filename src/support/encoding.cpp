@@ -1,6 +1,6 @@
 #include "support/encoding.hpp"
 
-namespace frkc::detail::io {
+namespace frkc::detail {
 namespace {
 
 /// The length of the character that starts `text`, or 0 if it is not valid (RFC 3629, section 4).
@@ -110,4 +110,4 @@ std::string printable(std::string_view text, std::size_t most) {
   return shown;
 }
 
-}  // namespace frkc::detail::io
+}  // namespace frkc::detail

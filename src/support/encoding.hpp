@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-namespace frkc::detail::io {
+namespace frkc::detail {
 
 struct Encoding {
   enum class Units : std::uint8_t { bytes, utf16_little, utf16_big };
@@ -42,4 +42,4 @@ void append_utf8(std::string& text, char32_t code);
 /// UTF-8 text made fit for a message: at most `most` characters, and none that a terminal obeys.
 [[nodiscard]] std::string printable(std::string_view text, std::size_t most = 60);
 
-}  // namespace frkc::detail::io
+}  // namespace frkc::detail

@@ -1,4 +1,5 @@
-// Random initial states and stored checksums rest on these very values, so they must not change.
+// Hashes of numbers and text. Random initial states and stored checksums rest on these very values,
+// so they must not change.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Random numbers that are the same on any partition of the grid.
 #pragma once
 
 #include <cstdint>

@@ -102,7 +102,7 @@ TEST_F(KernelCache, EveryFunctionCompilesForEveryVectorWidth) {
   namespace engine = frkc::detail::engine;
   using frkc::detail::Function;
   engine::Program program{{.code = engine::Code::load}};
-  for (int function = 0; function <= static_cast<int>(Function::select); ++function) {
+  for (int function = 0; function < frkc::detail::function_count; ++function) {
     const int last = static_cast<int>(program.size()) - 1;
     program.push_back({.function = Function(function), .operands = {last, 0, 0}});
   }

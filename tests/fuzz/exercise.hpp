@@ -15,7 +15,7 @@ inline void exercise(const std::string& text, const std::vector<std::string>& ov
   try {
     const Model model = load_string(text, {.overrides = overrides, .read_table = any_table});
     static_cast<void>(describe(model));
-    static_cast<void>(peclet_probes(model));
+    static_cast<void>(peclet_numbers(model));
     static_cast<void>(is_linear_autonomous(model));
     static_cast<void>(output_times(model));
     static_cast<void>(stop_times(model));

@@ -13,7 +13,7 @@ namespace frkc::detail::engine {
 
 /// The context of a generated pass.
 struct HostFunctions {
-  static constexpr int count = static_cast<int>(Function::select);
+  static constexpr int count = function_count;
   /// For each function, its form on whole vectors, or null to call `scalar` for each lane.
   std::array<void*, count> vector{};
   double (*scalar)(Function, double, double, double) = nullptr;

@@ -1,3 +1,4 @@
+// An image in memory, to draw on and to encode as a PNG.
 #pragma once
 
 #include <array>

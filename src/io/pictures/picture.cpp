@@ -15,10 +15,9 @@ void keep_greater(double& kept, double value) {
   if (std::isfinite(value) && value > kept) kept = value;
 }
 
-void sample_line(const Layout& layout, const Box& block, std::span<const double> values,
-                 Panel& panel) {
+void sample_line(const Grid& grid, const Box& block, std::span<const double> values, Panel& panel) {
   for (std::int64_t cell = block.begin[0]; cell < block.end[0]; ++cell) {
-    const std::int64_t stretch = cell * panel.width / layout.cells[0];
+    const std::int64_t stretch = grid.axes[0].part_of(cell, panel.width);
     const double value = values[cell - block.begin[0]];
     keep_greater(panel.values[stretch], -value);
     keep_greater(panel.values[panel.width + stretch], value);
@@ -26,19 +25,16 @@ void sample_line(const Layout& layout, const Box& block, std::span<const double>
 }
 
 /// `plane` is the part of the panel's plane that lies in the block.
-void sample_plane(const Layout& layout, const Box& block, const Box& plane,
+void sample_plane(const Grid& grid, const Box& block, const Box& plane,
                   std::span<const double> values, Panel& panel) {
-  const auto nearest = [&layout](int axis, std::int64_t sample, std::int64_t samples) {
-    return (2 * sample + 1) * layout.cells[axis] / (2 * samples);
-  };
   const auto inside = [&plane](const Index& cell, int axis) {
     return cell[axis] >= plane.begin[axis] && cell[axis] < plane.end[axis];
   };
   Index cell = plane.begin;
   for (int row = 0; row < panel.height; ++row) {
-    cell[panel.up] = nearest(panel.up, row, panel.height);
+    cell[panel.up] = grid.axes[panel.up].cell_of(row, panel.height);
     for (int column = 0; column < panel.width && inside(cell, panel.up); ++column) {
-      cell[panel.across] = nearest(panel.across, column, panel.width);
+      cell[panel.across] = grid.axes[panel.across].cell_of(column, panel.width);
       if (inside(cell, panel.across)) {
         keep_greater(panel.values[row * panel.width + column], values[block.offset(cell)]);
       }
@@ -75,40 +71,42 @@ void set_picture_range(Picture& picture, double low, double high) {
 
 }  // namespace
 
-std::vector<Panel> blank_panels(const Layout& layout, int side) {
+std::vector<Panel> blank_panels(const Grid& grid, int side) {
   std::vector<Panel> panels{{.across = 0, .up = 1}};
-  if (layout.dimensions == 3) {
+  if (grid.dimensions == 3) {
     panels.insert(panels.end(), {{.across = 0, .up = 2}, {.across = 1, .up = 2}});
   }
-  const auto samples = [&](int axis) { return std::min<std::int64_t>(layout.cells[axis], side); };
+  const auto samples = [&](int axis) {
+    return std::min<std::int64_t>(grid.axes[axis].cells, side);
+  };
   for (Panel& panel : panels) {
     panel.width = static_cast<int>(samples(panel.across));
-    panel.height = layout.dimensions == 1 ? 2 : static_cast<int>(samples(panel.up));
+    panel.height = grid.dimensions == 1 ? 2 : static_cast<int>(samples(panel.up));
   }
   return panels;
 }
 
-Picture sample_field(const Layout& layout, const Box& block, std::span<const double> values,
-                     int side, Communicator& world) {
-  Picture picture{.panels = blank_panels(layout, side)};
+Picture sample_field(const Grid& grid, const Box& block, std::span<const double> values, int side,
+                     Communicator& world) {
+  Picture picture{.panels = blank_panels(grid, side)};
   std::array<double, 2> extremes{no_sample, no_sample};
   for (Panel& panel : picture.panels) {
     panel.values.assign(static_cast<std::size_t>(panel.width) * panel.height, no_sample);
-    Box plane = layout.whole();
-    plane.begin[panel.normal()] = layout.cells[panel.normal()] / 2;
+    Box plane = grid.whole();
+    plane.begin[panel.normal()] = grid.axes[panel.normal()].cells / 2;
     plane.end[panel.normal()] = plane.begin[panel.normal()] + 1;
     plane = plane.intersection(block);
     if (!plane.empty()) {
       widen_extremes(block, plane, values, extremes);
-      if (layout.dimensions == 1) {
-        sample_line(layout, block, values, panel);
+      if (grid.dimensions == 1) {
+        sample_line(grid, block, values, panel);
       } else {
-        sample_plane(layout, block, plane, values, panel);
+        sample_plane(grid, block, plane, values, panel);
       }
     }
     world.maximum(panel.values);
     std::replace(panel.values.begin(), panel.values.end(), no_sample, std::nan(""));
-    if (layout.dimensions == 1) {
+    if (grid.dimensions == 1) {
       for (double& least : std::span(panel.values).first(panel.width)) least = -least;
     }
   }

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/layout.hpp"
+#include "grid/grid.hpp"
 #include "parallel/communicator.hpp"
 
 namespace frkc::detail::io {
@@ -32,16 +32,16 @@ struct Picture {
 };
 
 /// The panels of a picture with at most `side` samples along an axis, without their values.
-[[nodiscard]] std::vector<Panel> blank_panels(const Layout& layout, int side);
+[[nodiscard]] std::vector<Panel> blank_panels(const Grid& grid, int side);
 
 /// Collective. `values` is this rank's block of a field; every rank gets the same picture.
-[[nodiscard]] Picture sample_field(const Layout& layout, const Box& block,
+[[nodiscard]] Picture sample_field(const Grid& grid, const Box& block,
                                    std::span<const double> values, int side, Communicator& world);
 
 /// How many samples along an axis plot_png() can show.
-[[nodiscard]] int plot_side(const Layout& layout);
+[[nodiscard]] int plot_side(const Grid& grid);
 /// With a heading, labelled axes and a colour bar.
-[[nodiscard]] std::string plot_png(const Layout& layout, const Picture& picture,
+[[nodiscard]] std::string plot_png(const Grid& grid, const Picture& picture,
                                    const std::string& heading);
 
 }  // namespace frkc::detail::io

@@ -94,7 +94,7 @@ void draw_upright_ticks(Canvas& canvas, const Ruler& ruler, double x, int side) 
   }
 }
 
-void draw_axes(Canvas& canvas, const PlotArea& area, const Layout& layout, const Panel& panel) {
+void draw_axes(Canvas& canvas, const PlotArea& area, const Grid& grid, const Panel& panel) {
   draw_outline(canvas, area.left, area.right(), area.bottom());
   draw_upright_ticks(canvas, area.up, area.left - 0.5, -1);
   const double bottom = area.bottom() + 0.5;
@@ -103,15 +103,15 @@ void draw_axes(Canvas& canvas, const PlotArea& area, const Layout& layout, const
     canvas.line({x, bottom}, {x, bottom + tick_length});
     draw_label(canvas, label, {x, bottom + 17}, 0.5);
   }
-  std::string caption = axis_labels[panel.across];
-  if (layout.dimensions == 3) {
+  std::string caption = axis_names[panel.across];
+  if (grid.dimensions == 3) {
     const int normal = panel.normal();
-    caption += fmt::format(", at {} = {:.4g}", axis_labels[normal],
-                           layout.centre(normal, layout.cells[normal] / 2));
+    caption += fmt::format(", at {} = {:.4g}", axis_names[normal],
+                           grid.axes[normal].centre(grid.axes[normal].cells / 2));
   }
   draw_label(canvas, caption, {(area.left + area.right()) / 2.0, bottom + 39}, 0.5);
-  if (layout.dimensions > 1) {
-    draw_label(canvas, axis_labels[panel.up],
+  if (grid.dimensions > 1) {
+    draw_label(canvas, axis_names[panel.up],
                {area.left - area.up.widest() - 18.0, plot_top + area.up.pixels / 2.0}, 1);
   }
 }
@@ -159,24 +159,25 @@ void draw_colour_bar(Canvas& canvas, const Ruler& ruler, int left) {
 }
 
 /// True to scale, except that no side is less than a third of the longest.
-Ruler grid_ruler(const Layout& layout, int axis, bool level) {
+Ruler grid_ruler(const Grid& grid, int axis, bool level) {
   double longest = 0;
-  for (int other = 0; other < layout.dimensions; ++other) {
-    longest = std::max(longest, layout.to[other] - layout.from[other]);
+  for (int other = 0; other < grid.dimensions; ++other) {
+    longest = std::max(longest, grid.axes[other].length());
   }
-  const double part = std::max((layout.to[axis] - layout.from[axis]) / longest, 1.0 / 3);
-  return {layout.from[axis], layout.to[axis], static_cast<int>(part * plot_side(layout)), level};
+  const double part = std::max(grid.axes[axis].length() / longest, 1.0 / 3);
+  return {grid.axes[axis].from, grid.axes[axis].to, static_cast<int>(part * plot_side(grid)),
+          level};
 }
 
-std::vector<PlotArea> lay_out_panels(const Layout& layout, const Picture& picture) {
+std::vector<PlotArea> lay_out_panels(const Grid& grid, const Picture& picture) {
   const double margin = 0.04 * (picture.high - picture.low);
   std::vector<PlotArea> areas;
   int left = 0;
   for (const Panel& panel : picture.panels) {
-    const Ruler up = layout.dimensions == 1
+    const Ruler up = grid.dimensions == 1
                          ? Ruler(picture.low - margin, picture.high + margin, 380, false)
-                         : grid_ruler(layout, panel.up, false);
-    areas.push_back({left + up.widest() + 42, grid_ruler(layout, panel.across, true), up});
+                         : grid_ruler(grid, panel.up, false);
+    areas.push_back({left + up.widest() + 42, grid_ruler(grid, panel.across, true), up});
     left = areas.back().right() + std::max(24, areas.back().across.widest() / 2 + 4);
   }
   return areas;
@@ -184,31 +185,31 @@ std::vector<PlotArea> lay_out_panels(const Layout& layout, const Picture& pictur
 
 }  // namespace
 
-int plot_side(const Layout& layout) { return layout.dimensions == 3 ? 320 : 600; }
+int plot_side(const Grid& grid) { return grid.dimensions == 3 ? 320 : 600; }
 
-std::string plot_png(const Layout& layout, const Picture& picture, const std::string& heading) {
-  const std::vector<PlotArea> areas = lay_out_panels(layout, picture);
+std::string plot_png(const Grid& grid, const Picture& picture, const std::string& heading) {
+  const std::vector<PlotArea> areas = lay_out_panels(grid, picture);
   int height = 0;
   for (const PlotArea& area : areas) height = std::max(height, area.up.pixels);
   const Ruler bar(picture.low, picture.high, height, false);
   const int bar_left = areas.back().right() + 24;
   const int width = std::max(
-      bar_left + (layout.dimensions == 1 ? areas.back().across.widest() / 2
-                                         : colour_bar_width + bar.widest() + 2 * tick_label_gap),
+      bar_left + (grid.dimensions == 1 ? areas.back().across.widest() / 2
+                                       : colour_bar_width + bar.widest() + 2 * tick_label_gap),
       areas.front().left + label_width(heading) + tick_label_gap);
 
   Canvas canvas(width, plot_top + height + plot_bottom_margin);
   draw_label(canvas, heading, {static_cast<double>(areas.front().left), plot_top / 2.0}, 0);
   for (std::size_t index = 0; index < areas.size(); ++index) {
     const Panel& panel = picture.panels[index];
-    draw_axes(canvas, areas[index], layout, panel);
-    if (layout.dimensions == 1) {
+    draw_axes(canvas, areas[index], grid, panel);
+    if (grid.dimensions == 1) {
       draw_curve(canvas, areas[index], panel);
     } else {
       draw_plane(canvas, areas[index], picture, panel);
     }
   }
-  if (layout.dimensions > 1) draw_colour_bar(canvas, bar, bar_left);
+  if (grid.dimensions > 1) draw_colour_bar(canvas, bar, bar_left);
   return canvas.png();
 }
 

@@ -1,3 +1,4 @@
+// Reads an array with a value for each cell from a .npy or a text file.
 #pragma once
 
 #include <memory>

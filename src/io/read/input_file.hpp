@@ -1,3 +1,4 @@
+// A regular file, read in pieces. Every failure is a ReadError that names it.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +8,6 @@
 
 namespace frkc::detail::io {
 
-/// A regular file, read in pieces. Every failure is a ReadError that names it.
 class InputFile {
  public:
   explicit InputFile(const std::string& path);

@@ -1,3 +1,4 @@
+// Reads a model's table from a text file.
 #pragma once
 
 #include <array>

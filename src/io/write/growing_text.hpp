@@ -1,3 +1,4 @@
+// A text file that gains lines before a fixed ending, and can be read at any moment.
 #pragma once
 
 #include <frkc/model.hpp>
@@ -8,7 +9,6 @@
 
 namespace frkc::detail::io {
 
-/// A text file that gains lines before a fixed ending, and can be read at any moment.
 class GrowingText {
  public:
   GrowingText(OutputFolder& folder, const std::string& name, const std::string& start,

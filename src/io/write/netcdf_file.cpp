@@ -123,13 +123,13 @@ class NetcdfDefinition {
     put_text(NC_GLOBAL, "source", "frkc");
     define_coordinate("t", NC_UNLIMITED, "T");
     std::array<int, 3> coordinates{};
-    for (int axis = layout_.dimensions - 1; axis >= 0; --axis) {
-      coordinates[axis] = define_coordinate(axis_labels[axis], layout_.cells[axis],
+    for (int axis = layout_.grid.dimensions - 1; axis >= 0; --axis) {
+      coordinates[axis] = define_coordinate(axis_names[axis], layout_.grid.axes[axis].cells,
                                             std::string(1, static_cast<char>('X' + axis)));
     }
     for (const std::string& name : layout_.fields) define_field(name);
     check(nc_enddef(id_));
-    for (int axis = 0; axis < layout_.dimensions; ++axis) put_centres(coordinates[axis], axis);
+    for (int axis = 0; axis < layout_.grid.dimensions; ++axis) put_centres(coordinates[axis], axis);
     check(nc_close(std::exchange(id_, -1)));
   }
 
@@ -159,12 +159,12 @@ class NetcdfDefinition {
   }
 
   void put_centres(int variable, int axis) const {
-    for (const Box& piece : pieces({{0, 0, 0}, {layout_.cells[axis], 1, 1}}, 1 << 16)) {
+    for (const Box& piece : pieces({{0, 0, 0}, {layout_.grid.axes[axis].cells, 1, 1}}, 1 << 16)) {
       const std::size_t first = piece.begin[0];
       const std::size_t count = piece.cells();
       std::vector<double> centres(count);
       for (std::size_t cell = 0; cell < count; ++cell) {
-        centres[cell] = layout_.centre(axis, static_cast<std::int64_t>(first + cell));
+        centres[cell] = layout_.grid.axes[axis].centre(static_cast<std::int64_t>(first + cell));
       }
       check(nc_put_vara_double(id_, variable, &first, &count, centres.data()));
     }

@@ -1,4 +1,4 @@
-// fields.nc. The NetCDF library writes the header and the coordinates. In the classic formats the
+// Writes fields.nc. The NetCDF library writes the header and the coordinates. In the classic formats the
 // records follow those as plain big-endian numbers, so ranks write their own blocks by MPI-IO, and
 // a run that is killed leaves a whole file. See the "File Format Specifications" of the NetCDF
 // Users Guide.

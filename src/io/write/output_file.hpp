@@ -1,3 +1,4 @@
+// An open file of results. Every failure throws OutputError, with the file's name and the cause.
 #pragma once
 
 #include <cstddef>
@@ -8,7 +9,6 @@
 
 namespace frkc::detail::io {
 
-/// An open file of results. Every failure throws OutputError, with the file's name and the cause.
 class OutputFile {
  public:
   enum class Mode : std::uint8_t { read, update, update_or_create, create };

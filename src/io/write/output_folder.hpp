@@ -1,3 +1,5 @@
+// A folder that one run holds. A list in it names the files that frkc wrote, and no other file is
+// ever replaced or removed. Names are relative, with at most one subfolder. Throws OutputError.
 #pragma once
 
 #include <filesystem>
@@ -9,8 +11,6 @@
 
 namespace frkc::detail::io {
 
-/// A folder that one run holds. A list in it names the files that frkc wrote, and no other file is
-/// ever replaced or removed. Names are relative, with at most one subfolder. Throws OutputError.
 class OutputFolder {
  public:
   using Filter = std::function<bool(const std::string& name)>;

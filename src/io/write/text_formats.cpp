@@ -57,7 +57,7 @@ Envelope npy_envelope(const Layout& layout) {
   constexpr std::size_t alignment = 64;
   std::string header =
       fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': ({}{}), }}",
-                  fmt::join(layout.shape(), ", "), layout.dimensions == 1 ? "," : "");
+                  fmt::join(layout.grid.shape(), ", "), layout.grid.dimensions == 1 ? "," : "");
   header.append(alignment - 1 - (preamble + header.size()) % alignment, ' ');
   header += '\n';
   return {"\x93NUMPY" + little_endian_bytes(1, 2) + little_endian_bytes(header.size(), 2) + header,
@@ -68,10 +68,10 @@ Envelope vti_envelope(const Layout& layout, double time) {
   std::array<std::string, 3> extent{"0 0", "0 0", "0 0"};
   std::array<double, 3> origin{0, 0, 0};
   std::array<double, 3> spacing{1, 1, 1};
-  for (int axis = 0; axis < layout.dimensions; ++axis) {
-    extent[axis] = fmt::format("0 {}", layout.cells[axis]);
-    origin[axis] = layout.from[axis];
-    spacing[axis] = layout.spacing(axis);
+  for (int axis = 0; axis < layout.grid.dimensions; ++axis) {
+    extent[axis] = fmt::format("0 {}", layout.grid.axes[axis].cells);
+    origin[axis] = layout.grid.axes[axis].from;
+    spacing[axis] = layout.grid.axes[axis].spacing();
   }
   // Each array follows its length in bytes.
   const std::string length = little_endian_bytes(layout.field_bytes(), 8);

@@ -39,16 +39,16 @@ using Description = std::map<std::string, std::string>;
 
 /// The largest cell Peclet number |v| h / D of a field that is carried along, for Engine::measure.
 /// It is infinite where there is transport and no diffusion.
-struct PecletProbe {
+struct PecletNumber {
   int field = 0;
   bool upwind = false;  ///< no transport of this field uses central differences
   Expression value;
   Position position;
 };
-[[nodiscard]] std::vector<PecletProbe> peclet_probes(const Model& model);
+[[nodiscard]] std::vector<PecletNumber> peclet_numbers(const Model& model);
 
 /// What to tell the user about a measured number; empty if all is well.
-[[nodiscard]] std::string peclet_warning(const Model& model, const PecletProbe& probe,
+[[nodiscard]] std::string peclet_warning(const Model& model, const PecletNumber& peclet,
                                          double number);
 
 }  // namespace frkc::detail::model

@@ -17,7 +17,7 @@ std::string describe_numbers(const std::vector<double>& numbers) {
   return fmt::format("{} numbers, #{:016x}", numbers.size(), fnv1a(text));
 }
 
-void describe_grid(const Grid& grid, Printer& printer, Description& description) {
+void describe_grid(const Grid& grid, Description& description) {
   for (int i = 0; i < grid.dimensions; ++i) {
     const Axis& axis = grid.axes[i];
     description["grid." + keys::axes[i]] =
@@ -25,7 +25,6 @@ void describe_grid(const Grid& grid, Printer& printer, Description& description)
                     axis.periodic ? ", periodic" : "");
   }
   description["grid.geometry"] = keys::geometries[static_cast<int>(grid.geometry)];
-  if (grid.mask) description["grid.mask"] = printer.print(grid.mask);
 }
 
 void describe_solver(const Solver& solver, Description& description) {
@@ -52,7 +51,8 @@ Description describe(const Model& model) {
     std::string& names = description[key];
     names += (names.empty() ? "" : ", ") + name;
   };
-  describe_grid(equations.grid, printer, description);
+  describe_grid(equations.grid, description);
+  if (equations.mask) description["grid.mask"] = printer.print(equations.mask);
   describe_solver(model.solver, description);
   for (const Parameter& parameter : model.parameters) {
     if (parameter.essential)

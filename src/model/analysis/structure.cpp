@@ -128,26 +128,9 @@ std::vector<Expression> real_only_operands(const Expression& e) {
   if (is_switch(e) || is_corner(e)) return {};
   if (e->kind == Kind::table) return e->operands;
   if (e->kind == Kind::upwind_flux) return {e->operands.begin() + 1, e->operands.end()};
-  if (e->kind != Kind::function) return {};
-  switch (e->function) {
-    case Function::select: return {e->operands[0]};
-    case Function::abs:
-    case Function::sign:
-    case Function::erf:
-    case Function::floor:
-    case Function::atan2:
-    case Function::min:
-    case Function::max:
-    case Function::mod:
-    case Function::less:
-    case Function::less_equal:
-    case Function::equal:
-    case Function::not_equal:
-    case Function::logical_not:
-    case Function::logical_and:
-    case Function::logical_or: return e->operands;
-    default: return {};
-  }
+  if (is(e, Function::select)) return {e->operands[0]};
+  if (e->kind != Kind::function || has(e, FunctionTraits::analytic)) return {};
+  return e->operands;
 }
 
 std::optional<Obstacle> analytic_obstacle(const Equations& equations) {
@@ -243,9 +226,7 @@ bool is_smooth(const Model& model) {
     if (e->kind != Kind::function || !holds(e->operands[0], Kind::field)) return;
     const Expression& last = e->operands.back();
     const bool whole = last->kind == Kind::number && last->number == std::floor(last->number);
-    smooth &= !is(e, Function::sqrt) && !is(e, Function::log) && !is(e, Function::log10) &&
-              !is(e, Function::asin) && !is(e, Function::acos) &&
-              (whole || !is(e, Function::power));
+    smooth &= !has(e, FunctionTraits::restricted) && (whole || !is(e, Function::power));
   };
   visit(evolution_expressions(model.equations), check, &model.equations);
   return smooth;

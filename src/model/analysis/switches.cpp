@@ -16,11 +16,6 @@
 namespace frkc::detail::model {
 namespace {
 
-bool is_comparison(const Expression& e) {
-  return is(e, Function::less) || is(e, Function::less_equal) || is(e, Function::equal) ||
-         is(e, Function::not_equal);
-}
-
 enum class Corners : std::uint8_t { all, prominent };
 
 /// Arguments between which straight lines follow a table to within a share of its range.
@@ -287,18 +282,14 @@ bool depends_on_time_alone(const Expression& e) {
   return holds(e, Kind::time) && !holds(e, local_kinds | reduction_kinds);
 }
 
-bool jumps(const Expression& e) {
-  return is_comparison(e) || is(e, Function::floor) || is(e, Function::sign) ||
-         is(e, Function::mod);
-}
+bool jumps(const Expression& e) { return has(e, FunctionTraits::jumps); }
 
 bool is_switch(const Expression& e) { return depends_on_time_alone(e) && jumps(e); }
 
 bool is_step_switch(const Expression& e) { return is_switch(e) && !is(e, Function::mod); }
 
 bool is_corner(const Expression& e) {
-  return depends_on_time_alone(e) && (is(e, Function::abs) || is(e, Function::min) ||
-                                      is(e, Function::max) || e->kind == Kind::table);
+  return depends_on_time_alone(e) && (has(e, FunctionTraits::bends) || e->kind == Kind::table);
 }
 
 std::vector<Expression> evolution_expressions(const Equations& equations) {

@@ -9,12 +9,6 @@
 
 namespace frkc::detail::model {
 
-/// The operators on which `flux` walls act.
-inline constexpr Kinds conservative_kinds = kinds(Kind::divergence, Kind::laplace);
-inline constexpr Kinds gradient_flux_kinds =
-    kinds(Kind::diffusive_flux, Kind::harmonic_flux, Kind::tensor_flux);
-inline constexpr Kinds transport_kinds = kinds(Kind::central_flux, Kind::upwind_flux);
-
 [[nodiscard]] bool is_product(const Expression& e);
 
 /// The nodes of those kinds in `e`, each once. It does not enter arrays.

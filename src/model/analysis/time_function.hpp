@@ -1,3 +1,5 @@
+// An expression of time, and perhaps of unknowns such as reductions, ready to be evaluated many
+// times.
 #pragma once
 
 #include <array>
@@ -10,8 +12,6 @@
 
 namespace frkc::detail::model {
 
-/// An expression of time, and perhaps of unknowns such as reductions, ready to be evaluated many
-/// times.
 class TimeFunction {
  public:
   /// slope * t + intercept

@@ -23,40 +23,41 @@ Expression velocity(const Equations& equations, int field, int axis, Kinds count
 
 }  // namespace
 
-std::vector<PecletProbe> peclet_probes(const Model& model) {
+std::vector<PecletNumber> peclet_numbers(const Model& model) {
   constexpr Kinds central = kinds(Kind::first_derivative, Kind::central_flux);
   constexpr Kinds carrying = central | transport_kinds;
   const Equations& equations = model.equations;
   const auto size = [](const Expression& e) { return make_function(Function::abs, {or_zero(e)}); };
-  std::vector<PecletProbe> probes;
+  std::vector<PecletNumber> numbers;
   for (int field = 0; field < std::ssize(equations.fields); ++field) {
     const Expression& rate = equations.fields[field].rate;
     if (!holds(rate, carrying) || !differentiated_arrays(rate).empty()) continue;
-    PecletProbe probe{
+    PecletNumber peclet{
         .field = field, .upwind = true, .position = first_of(rate, carrying)->position};
     Expression largest;
     for (int axis = 0; axis < equations.grid.dimensions; ++axis) {
       const Expression speed = velocity(equations, field, axis, carrying);
       if (!speed) continue;
-      if (velocity(equations, field, axis, central)) probe.upwind = false;
+      if (velocity(equations, field, axis, central)) peclet.upwind = false;
       const Expression ratio =
-          over(times(size(speed), make_number(equations.grid.axes[axis].spacing())),
+          over(times(size(speed), make({.kind = Kind::cell_width, .index = axis})),
                size(diffusivity(equations.grid, rate, make_field(field), axis, axis)));
       const Expression number = make_function(Function::select, {speed, ratio, make_number(0)});
       largest = largest ? make_function(Function::max, {largest, number}) : number;
     }
     if (!largest) continue;
-    probe.value = make({.kind = Kind::maximum, .operands = {largest}, .position = probe.position});
-    probes.push_back(probe);
+    peclet.value =
+        make({.kind = Kind::maximum, .operands = {largest}, .position = peclet.position});
+    numbers.push_back(peclet);
   }
-  return probes;
+  return numbers;
 }
 
-std::string peclet_warning(const Model& model, const PecletProbe& probe, double number) {
+std::string peclet_warning(const Model& model, const PecletNumber& peclet, double number) {
   // Above 2, central differences lose monotonicity and their eigenvalues leave the real axis.
   constexpr double diffusion_dominates = 2;
   if (!(number > diffusion_dominates)) return {};
-  const std::string name = in_quotes(model.equations.fields[probe.field].name);
+  const std::string name = in_quotes(model.equations.fields[peclet.field].name);
   const std::string finding =
       std::isinf(number)
           ? fmt::format(
@@ -64,12 +65,12 @@ std::string peclet_warning(const Model& model, const PecletProbe& probe, double 
                 name)
           : fmt::format("the cell Peclet number of {} reaches {:.3g}, above 2", name, number);
   return located(
-      model.source, probe.position,
+      model.source, peclet.position,
       fmt::format(
           "{}: transport dominates, and these methods, which are built for "
           "diffusion, will take short steps. {}",
           finding,
-          probe.upwind
+          peclet.upwind
               ? "upwind() also smears fronts; refine the grid, or use a solver for advection"
               : "Central differences will also ripple; refine the grid, or use upwind()"));
 }

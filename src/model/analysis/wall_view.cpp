@@ -98,8 +98,7 @@ Expression sampled_largest(const Grid& grid, const Expression& size) {
     for (int axis = 0; axis < grid.dimensions; ++axis) {
       const Axis& extent = grid.axes[axis];
       const double share = std::fmod(sample * std::sqrt(axis + 1.7), 1.0);
-      value = with_coordinate(value, axis,
-                              make_number(extent.from + share * (extent.to - extent.from)));
+      value = with_coordinate(value, axis, make_number(extent.from + share * extent.length()));
     }
     largest = std::max(largest, value->number);
   }
@@ -129,9 +128,7 @@ bool is_made_of_boxes(const Expression& mask) {
     unsigned axes = e->kind == Kind::coordinate ? 1U << e->index : 0;
     for (const Expression& operand : e->operands) axes |= smooth_axes[operand];
     boxes = boxes && (axes & (axes - 1)) == 0;
-    const bool jumps = e->kind == Kind::function && e->function >= Function::less &&
-                       e->function != Function::select;
-    smooth_axes[e] = jumps ? 0 : axes;
+    smooth_axes[e] = has(e, FunctionTraits::conditional) ? 0 : axes;
   });
   return boxes && smooth_axes[mask] == 0;
 }
@@ -183,8 +180,7 @@ Expression WallView::on_face(const Expression& e) const {
 
 /// The derivative on the face itself.
 Expression WallView::slope(const Expression& e, int along) const {
-  const Axis& span = equations_.grid.axes[along];
-  const double step = 1e-5 * (span.to - span.from);
+  const double step = 1e-5 * equations_.grid.axes[along].length();
   if (along == axis_) {
     // An array's default wall says nothing of the slope of its values.
     const bool known = is_level(e) && !holds(e, Kind::array);
@@ -196,7 +192,7 @@ Expression WallView::slope(const Expression& e, int along) const {
 
 /// The derivative across the wall, as a flux takes it.
 Expression WallView::rise_from_cell(const Expression& e) const {
-  return is_level(e) ? written_slope(e, axis_, -sign_ * extent().spacing() / 2, 0) : any_value();
+  return is_level(e) ? written_slope(e, axis_, -sign_ * end_width() / 2, 0) : any_value();
 }
 
 Expression WallView::outflow(const Expression& term) const {
@@ -247,21 +243,21 @@ Expression WallView::outflow(const Expression& term, const Expression& coefficie
 
 Expression WallView::grid_test(const Expression& size) const {
   const Grid& grid = equations_.grid;
-  const double place = sign_ < 0 ? extent().from : extent().to;
+  const double place = grid.axes[axis_].end(sign_);
   Expression at_wall = with_coordinate(size, axis_, make_number(place));
   if (is_number(at_wall, 0)) return at_wall;
   // A mask may keep all cells away from the wall.
-  if (at_wall->kind == Kind::number && !grid.mask)
+  if (at_wall->kind == Kind::number && !equations_.mask)
     return is_notable(at_wall, sampled_largest(grid, size));
   const Expression touches = make_function(
-      Function::less, {absolute(coordinate_plus(axis_, -place)), make_number(extent().spacing())});
+      Function::less, {absolute(coordinate_plus(axis_, -place)), make_number(end_width())});
   return is_notable(largest_of(only_where(touches, at_wall)), largest_of(size));
 }
 
 Expression WallView::mask_test(const Equations& equations, const SizeAt& size, MaskFaces faces) {
   Expression at_wall;
   Expression anywhere;
-  for (int axis = 0; equations.grid.mask && axis < equations.grid.dimensions; ++axis) {
+  for (int axis = 0; equations.mask && axis < equations.grid.dimensions; ++axis) {
     for (const int sign : {-1, 1}) {
       const WallView view(equations, axis, sign, true);
       const Expression found = size(view);
@@ -270,7 +266,9 @@ Expression WallView::mask_test(const Equations& equations, const SizeAt& size, M
                                        .number = static_cast<double>(sign),
                                        .index = axis,
                                        .key = static_cast<std::uint64_t>(faces)});
-      const Expression face = coordinate_plus(axis, sign * view.extent().spacing() / 2);
+      const Expression face =
+          plus(make({.kind = Kind::coordinate, .index = axis}),
+               times(make_number(sign * 0.5), make({.kind = Kind::cell_width, .index = axis})));
       at_wall = plus(at_wall, only_where(is_face, with_coordinate(found, axis, face)));
       anywhere = plus(anywhere, found);
     }
@@ -282,7 +280,7 @@ std::vector<Doubt::Test> WallView::tests(const Equations& equations, const SizeA
   std::vector<Doubt::Test> tests;
   for (int axis = 0; axis < equations.grid.dimensions; ++axis) {
     for (int side = 0; side < 2; ++side) {
-      if (!has_wall(equations.grid, axis, side)) continue;
+      if (!equations.grid.has_wall(axis, side)) continue;
       const WallView view(equations, axis, 2 * side - 1, false);
       if (const Expression found = size(view))
         tests.push_back({keys::side(axis, side), view.grid_test(found)});
@@ -293,7 +291,7 @@ std::vector<Doubt::Test> WallView::tests(const Equations& equations, const SizeA
 }
 
 Expression WallView::staircase_test(const Equations& equations, const Expression& size) {
-  if (!equations.grid.mask || is_made_of_boxes(equations.grid.mask)) return make_number(0);
+  if (!equations.mask || is_made_of_boxes(equations.mask)) return make_number(0);
   return mask_test(
       equations, [&](const WallView& /*view*/) { return size; }, MaskFaces::steps);
 }

@@ -1,4 +1,5 @@
-// What can be told of the terms of a rate at a wall, whatever the state and the time.
+// Finds whether a term of a rate vanishes at a wall for every state and time, for the warnings about
+// walls.
 //
 // A size is an expression of coordinates and data that is zero where the thing that it stands for
 // is sure to be, and else of its order. Null is a size of zero everywhere.
@@ -46,7 +47,7 @@ class WallView {
                                                  const Expression& size);
 
  private:
-  [[nodiscard]] const Axis& extent() const { return equations_.grid.axes[axis_]; }
+  [[nodiscard]] double end_width() const { return equations_.grid.axes[axis_].end_width(sign_); }
   [[nodiscard]] const Wall& wall_of_atom(const Expression& atom) const;
   [[nodiscard]] bool is_level(const Expression& e) const;
   [[nodiscard]] Expression on_face(const Expression& e) const;

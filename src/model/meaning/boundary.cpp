@@ -76,7 +76,7 @@ void check_wall_keys(const Draft& draft, const Entry& table) {
       }
     }
   }
-  if (grid.mask) {
+  if (draft.model.equations.mask) {
     allowed.emplace_back("mask");
   } else if (const Entry* wall = table.find("mask")) {
     draft.fail(wall->key_position, "the grid has no mask");
@@ -89,12 +89,6 @@ bool is_symmetry(const Wall& wall) {
 }
 
 }  // namespace
-
-bool has_wall(const Grid& grid, int axis, int side) {
-  const bool centre =
-      axis == 0 && side == 0 && grid.geometry != Geometry::cartesian && grid.axes[0].from == 0;
-  return !grid.axes[axis].periodic && !centre;
-}
 
 StatedBoundary read_boundary(Resolver& resolver, const Entry* table, WallOwner owner) {
   const Draft& draft = resolver.draft();
@@ -119,7 +113,7 @@ StatedBoundary read_boundary(Resolver& resolver, const Entry* table, WallOwner o
   for (int axis = 0; axis < grid.dimensions; ++axis) {
     for (int side = 0; side < 2 && !grid.axes[axis].periodic; ++side) {
       const std::string key = keys::side(axis, side);
-      if (has_wall(grid, axis, side)) {
+      if (grid.has_wall(axis, side)) {
         stated.unstated[axis][side] =
             !take(stated.boundary.sides[axis][side], {key, keys::axes[axis], "all"});
       } else if (walls.contains(key) && !is_symmetry(walls[key])) {

@@ -1,3 +1,4 @@
+// Reads the `boundary` table of a field or a helper: the condition on each wall.
 #pragma once
 
 #include <array>
@@ -17,9 +18,6 @@ struct StatedBoundary {
   std::optional<Position> flux;    ///< of a `flux` that is not zero
   std::optional<Position> closed;  ///< of a `flux = 0`
 };
-
-/// `side` is 0 for the low one. There is none on a periodic axis, or at radius 0.
-[[nodiscard]] bool has_wall(const Grid& grid, int axis, int side);
 
 /// `table` may be null.
 [[nodiscard]] StatedBoundary read_boundary(Resolver& resolver, const Entry* table, WallOwner owner);

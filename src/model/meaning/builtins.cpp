@@ -2,41 +2,19 @@
 
 #include <array>
 #include <utility>
+#include <vector>
+
+#include "model/tree.hpp"
 
 namespace frkc::detail::model {
 namespace {
-
-constexpr Builtin pointwise(std::string_view name, Function function) {
-  return {.name = name, .arguments = arity(function), .function = function};
-}
 
 constexpr Builtin along(std::string_view name, Kind kind, int axis) {
   return {.name = name, .kind = kind, .index = axis};
 }
 
-constexpr auto all_builtins = std::to_array<Builtin>({
-    pointwise("sin", Function::sin),
-    pointwise("cos", Function::cos),
-    pointwise("tan", Function::tan),
-    pointwise("asin", Function::asin),
-    pointwise("acos", Function::acos),
-    pointwise("atan", Function::atan),
-    pointwise("atan2", Function::atan2),
-    pointwise("sinh", Function::sinh),
-    pointwise("cosh", Function::cosh),
-    pointwise("tanh", Function::tanh),
-    pointwise("exp", Function::exp),
-    pointwise("log", Function::log),
-    pointwise("log10", Function::log10),
-    pointwise("sqrt", Function::sqrt),
-    pointwise("abs", Function::abs),
-    pointwise("sign", Function::sign),
-    pointwise("min", Function::min),
-    pointwise("max", Function::max),
-    pointwise("erf", Function::erf),
-    pointwise("floor", Function::floor),
-    pointwise("mod", Function::mod),
-    pointwise("if", Function::select),
+/// All but the pointwise functions, which have a table of their own.
+constexpr auto grid_builtins = std::to_array<Builtin>({
     {"random", Kind::uniform, 0},
     {"normal", Kind::normal, 0},
     {"rate", Kind::field_rate},
@@ -73,11 +51,22 @@ constexpr auto foreign_names = std::to_array<std::pair<std::string_view, std::st
 
 }  // namespace
 
-std::span<const Builtin> builtins() { return all_builtins; }
+std::span<const Builtin> builtins() {
+  static const std::vector<Builtin> all = [] {
+    std::vector<Builtin> list;
+    for (const FunctionTraits& row : function_table) {
+      if (has(row.function, FunctionTraits::symbolic)) continue;
+      list.push_back({.name = row.name, .arguments = row.arity, .function = row.function});
+    }
+    list.insert(list.end(), grid_builtins.begin(), grid_builtins.end());
+    return list;
+  }();
+  return all;
+}
 
 std::string_view builtin_name(const Node& node) {
-  const bool by_axis = node.kind >= Kind::first_derivative && node.kind <= Kind::mixed_derivative;
-  for (const Builtin& builtin : all_builtins) {
+  const bool by_axis = is(node, partial_kinds);
+  for (const Builtin& builtin : builtins()) {
     if (builtin.kind == node.kind && builtin.function == node.function &&
         (!by_axis || builtin.index == node.index)) {
       return builtin.name;

@@ -41,7 +41,7 @@ std::string_view where_it_belongs(const Expression& e) {
 
 }  // namespace
 
-std::string in_quotes(std::string_view text) { return "'" + io::printable(text) + "'"; }
+std::string in_quotes(std::string_view text) { return "'" + printable(text) + "'"; }
 
 void Draft::fail(Position where, std::string cause, std::string nearest) const {
   throw Error(model.source, where, std::move(cause), std::move(nearest));
@@ -122,7 +122,7 @@ std::size_t Draft::choice(const Entry& entry, const keys::List& choices) const {
 std::string Draft::path(const Entry& entry) const {
   const std::string& name = text(entry);
   if (name.empty()) fail(entry.position, "the file's name is empty");
-  if (io::printable(name, std::string::npos) != name) {
+  if (printable(name, std::string::npos) != name) {
     fail(entry.position, "the file's name holds a control character; write / between folders");
   }
   return (std::filesystem::path(model.source.file).parent_path() / name).string();

@@ -69,7 +69,4 @@ class Draft {
   int descent_ = 0;
 };
 
-/// What an expression may hold only in an initial state, a probe or `until`.
-inline constexpr Kinds special_kinds = random_kinds | reduction_kinds | kinds(Kind::field_rate);
-
 }  // namespace frkc::detail::model

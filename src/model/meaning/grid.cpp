@@ -21,8 +21,9 @@ Axis read_axis(Resolver& resolver, const Entry& table) {
                                         "than {}",
                                         axis.to, axis.from));
   }
-  const double h = axis.spacing();
-  if (!std::isnormal(h * h) || axis.from + h / 2 == axis.from || axis.to - h / 2 == axis.to) {
+  for (const int sign : {-1, 1}) {
+    const double h = axis.end_width(sign);
+    if (std::isnormal(h * h) && axis.end(sign) - sign * h / 2 != axis.end(sign)) continue;
     draft.fail(to.position, fmt::format("cells of width {} are beyond double precision here; shift "
                                         "or rescale the axis",
                                         h));
@@ -71,7 +72,7 @@ void read_grid_shape(Draft& draft, const Entry& table) {
   }
   grid.dimensions = table.find("z") != nullptr ? 3 : table.find("y") != nullptr ? 2 : 1;
   // Until it is read, the mask is known only to exist: a helper that it uses may name its wall.
-  if (table.find("mask") != nullptr) grid.mask = make_number(1);
+  if (table.find("mask") != nullptr) draft.model.equations.mask = make_number(1);
   const Entry* geometry = table.find("geometry");
   if (geometry == nullptr) return;
   grid.geometry = static_cast<Geometry>(draft.choice(*geometry, keys::geometries));
@@ -97,8 +98,9 @@ void read_grid(Resolver& resolver, const Entry& table) {
                            "would hold it",
                            cells, static_cast<double>(limits::cells)));
   }
-  if (grid.geometry != Geometry::cartesian) check_radius(draft, *table.find("x"));
-  if (const Entry* mask = table.find("mask")) grid.mask = read_mask(resolver, *mask);
+  if (grid.is_radius(0)) check_radius(draft, *table.find("x"));
+  if (const Entry* mask = table.find("mask"))
+    draft.model.equations.mask = read_mask(resolver, *mask);
 }
 
 }  // namespace frkc::detail::model

@@ -1,4 +1,4 @@
-// Whose walls a divergence or a Laplacian meets if it stands in a helper.
+// Decides which field's walls apply to a divergence or a Laplacian that stands in a helper.
 //
 // Outside any operator, a helper with no boundary is written out in the rate that uses it, and so
 // meets that field's walls. But a helper that is one field's whole rate keeps that field's walls:

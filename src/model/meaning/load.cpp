@@ -135,7 +135,7 @@ Model load_string(std::string_view text, const LoadOptions& options, const std::
                                "belong in files of their own",
                                limits::file_bytes >> 20));
   }
-  source.text = io::decode_text(text);
+  source.text = decode_text(text);
   if (source.text.find('\0') != std::string::npos) {
     draft.fail({}, "this is not a text file; a model is written in TOML");
   }

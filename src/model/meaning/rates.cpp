@@ -80,18 +80,18 @@ void attach_flux_walls(Draft& draft, Field& field, const SignedRewrite& orient) 
 }
 
 /// An axis, out of those from `first` to `last`, along which a difference meets a wall; else -1.
-int walled_axis(const Grid& grid, int first, int last) {
+int walled_axis(const Equations& equations, int first, int last) {
   for (int axis = first; axis <= last; ++axis) {
-    if (!grid.axes[axis].periodic || grid.mask) return axis;
+    if (!equations.grid.axes[axis].periodic || equations.mask) return axis;
   }
   return -1;
 }
 
 void refuse_leaking_derivative(const Draft& draft, const Expression& derivative) {
-  const Grid& grid = draft.grid();
+  const Equations& equations = draft.model.equations;
   const int axis = derivative->kind == Kind::first_derivative
-                       ? walled_axis(grid, derivative->index, derivative->index)
-                       : walled_axis(grid, 0, grid.dimensions - 1);
+                       ? walled_axis(equations, derivative->index, derivative->index)
+                       : walled_axis(equations, 0, equations.grid.dimensions - 1);
   if (axis < 0 || !holds(derivative, Kind::array)) return;
   visit(derivative->operands, [&](const Expression& e) {
     if (e->kind != Kind::array || !draft.default_ghosts.contains(e->index)) return;
@@ -100,7 +100,7 @@ void refuse_leaking_derivative(const Draft& draft, const Expression& derivative)
         fmt::format("a first derivative of {} needs its value beyond the walls along {}, and "
                     "a guess would leak mass; write div(k*grad(u)), or use a helper that "
                     "states its boundary",
-                    in_quotes(draft.model.equations.arrays[e->index].name), keys::axes[axis]));
+                    in_quotes(equations.arrays[e->index].name), keys::axes[axis]));
   });
 }
 

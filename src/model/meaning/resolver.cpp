@@ -214,7 +214,7 @@ void Resolver::refuse_name(const std::string& name, Position position) const {
   if (tables_.contains(name)) {
     draft_.fail(position, in_quotes(name) + " is a table, and needs an argument", name + "(t)");
   }
-  if (name == "r" && draft_.grid().geometry != Geometry::cartesian) {
+  if (name == "r" && draft_.grid().is_radius(0)) {
     draft_.fail(position, unknown + ": the radius is the first axis", "x");
   }
   if (name == "e" && !definitions_.contains("E")) draft_.fail(position, unknown, "exp(1)");

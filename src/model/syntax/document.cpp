@@ -36,7 +36,7 @@ struct TomlConverter {
     } else if (const auto* list = node.as_array()) {
       entry.type = Entry::Type::list;
       // Enough of the key for a message: a long one would be copied into every item.
-      const std::string label = io::printable(key);
+      const std::string label = printable(key);
       for (const toml::node& item : *list)
         entry.items.push_back(convert(item, label, key_position));
     } else if (const auto* text = node.as_string()) {
@@ -75,7 +75,7 @@ struct TomlConverter {
 
 /// toml++'s own words, with a remedy for the slips that a model invites.
 std::string explain_toml_error(std::string_view description) {
-  std::string cause = "this is not valid TOML: " + io::printable(description, 200);
+  std::string cause = "this is not valid TOML: " + printable(description, 200);
   const auto says = [&](std::string_view words) {
     return description.find(words) != std::string_view::npos;
   };

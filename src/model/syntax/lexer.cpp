@@ -45,7 +45,7 @@ std::size_t name_length(std::string_view text) {
     const std::string_view rest = text.substr(length);
     const bool letter = (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' ||
                         (static_cast<unsigned char>(c) >= 0x80 && blank_bytes(rest) == 0 &&
-                         native_symbol(rest).empty() && !io::starts_with_control(rest));
+                         native_symbol(rest).empty() && !starts_with_control(rest));
     if (!letter && !(length > 0 && is_decimal_digit(c))) break;
   }
   return length;
@@ -94,7 +94,7 @@ Token Lexer::number() {
   Token token = take(Token::Type::number, end - text.data());
   if (status != std::errc{}) {
     throw Error(source_, token.position,
-                fmt::format("{} is outside the range of a double", io::printable(token.text)));
+                fmt::format("{} is outside the range of a double", printable(token.text)));
   }
   token.number = value;
   return token;
@@ -102,9 +102,9 @@ Token Lexer::number() {
 
 void Lexer::refuse_symbol() const {
   const std::string_view text = rest();
-  const std::string cause = text[0] == '#' ? "a comment cannot stand inside an expression"
-                                           : fmt::format("'{}' has no meaning here",
-                                                         io::printable(io::first_character(text)));
+  const std::string cause =
+      text[0] == '#' ? "a comment cannot stand inside an expression"
+                     : fmt::format("'{}' has no meaning here", printable(first_character(text)));
   throw Error(source_, text_.places[offset_], cause, std::string(native_symbol(text)));
 }
 

@@ -1,3 +1,4 @@
+// Cuts the text of an expression into numbers, names and signs.
 #pragma once
 
 #include <cstdint>

@@ -76,14 +76,14 @@ KeyPath expand_bare_name(const Source& source, const Entry& root, const std::str
   if (stated.size() == 1) return stated[0];
   if (stated.empty()) {
     throw Error(source, where,
-                fmt::format("the model has no parameter or setting '{}'", io::printable(name)),
+                fmt::format("the model has no parameter or setting '{}'", printable(name)),
                 nearest_name(name, known));
   }
   const auto dotted = [](const KeyPath& path) {
-    return io::printable(fmt::format("{}", fmt::join(path, ".")));
+    return printable(fmt::format("{}", fmt::join(path, ".")));
   };
   throw Error(source, where,
-              fmt::format("'{}' could be {} or {}; give the whole key", io::printable(name),
+              fmt::format("'{}' could be {} or {}; give the whole key", printable(name),
                           dotted(stated[0]), dotted(stated[1])));
 }
 
@@ -105,7 +105,7 @@ Entry override_value(const Source& source, const std::string& setting, std::size
   Text text{setting.substr(offset), {}};
   int column = 0;
   for (std::size_t i = 0; i <= setting.size(); ++i) {
-    if (i == setting.size() || !io::continues_character(setting[i])) ++column;
+    if (i == setting.size() || !continues_character(setting[i])) ++column;
     if (i >= offset) text.places.push_back({line, column});
   }
   const Position start = text.places[0];
@@ -123,8 +123,8 @@ void set_entry(const Source& source, Entry& root, const KeyPath& path, Entry val
   for (const std::string& key : path) {
     if (!entry->is_table()) {
       throw Error(source, where,
-                  fmt::format("'{}' is not a table, so it has no key '{}'",
-                              io::printable(entry->key), io::printable(key)));
+                  fmt::format("'{}' is not a table, so it has no key '{}'", printable(entry->key),
+                              printable(key)));
     }
     Entry* member = entry->find(key);
     entry = member != nullptr ? member
@@ -134,13 +134,13 @@ void set_entry(const Source& source, Entry& root, const KeyPath& path, Entry val
   value.key = entry->key;
   value.key_position = entry->key_position;
   if (value.type == Entry::Type::list) {
-    for (Entry& item : value.items) item.key = io::printable(value.key);
+    for (Entry& item : value.items) item.key = printable(value.key);
   }
   *entry = std::move(value);
 }
 
 void apply_override(const Source& source, Entry& root, int number) {
-  const std::string setting = io::to_utf8(source.overrides[number - 1], {});
+  const std::string setting = to_utf8(source.overrides[number - 1], {});
   const Position where{-number, 1};
   const std::size_t equals = setting.find('=');
   KeyPath path = split_key(without_blanks(std::string_view(setting).substr(0, equals)));

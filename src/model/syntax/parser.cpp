@@ -179,7 +179,7 @@ class Parser {
 
   /// For a token that follows a complete value and cannot.
   [[noreturn]] void refuse_token() const {
-    const std::string found = io::printable(token_.text);
+    const std::string found = printable(token_.text);
     if (token_.is(")") || token_.is("]")) {
       fail(token_.position, fmt::format("this bracket '{}' matches no opening one", found));
     }
@@ -189,7 +189,7 @@ class Parser {
     if (found == "if") fail(token_.position, "a choice is written if(condition, a, b)");
     const bool product = !token_.is("not") && !token_.is("[");
     fail(token_.position, fmt::format("an operator is missing before '{}'", found),
-         product ? fmt::format("{}*{}", io::printable(previous_.text), found) : "");
+         product ? fmt::format("{}*{}", printable(previous_.text), found) : "");
   }
 
   const Source& source_;

@@ -76,7 +76,7 @@ class TomlScanner {
       rest_.remove_prefix(1);
       if (passed == '\n') {
         here_ = {here_.line + 1, 1};
-      } else if (rest_.empty() || !io::continues_character(rest_[0])) {
+      } else if (rest_.empty() || !continues_character(rest_[0])) {
         ++here_.column;
       }
     }
@@ -127,7 +127,7 @@ class TomlScanner {
     std::uint32_t code = 0;
     const char* end = std::from_chars(digits.data(), digits.data() + digits.size(), code, 16).ptr;
     std::string character;
-    io::append_utf8(character, code);
+    append_utf8(character, code);
     places.insert(places.end(), character.size(), place);
     advance(end - rest_.data());
   }
@@ -135,7 +135,7 @@ class TomlScanner {
   /// After a backslash that ends a line, toml++ 3.3 asks whether the next character is a blank, in
   /// a way that is undefined for Greek and accented letters.
   void pass_as_escape(std::vector<Position>& places) {
-    const std::string_view character = io::first_character(rest_);
+    const std::string_view character = first_character(rest_);
     std::uint32_t code = static_cast<unsigned char>(character[0]) & 0x7FU >> character.size();
     for (const char byte : character.substr(1))
       code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);

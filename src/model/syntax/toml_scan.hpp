@@ -1,3 +1,4 @@
+// Reads TOML before toml++ does, to refuse what is unsafe and to let errors point into strings.
 #pragma once
 
 #include <map>

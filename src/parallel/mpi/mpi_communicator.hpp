@@ -1,3 +1,4 @@
+// The Communicator for a run on several ranks, by MPI.
 #pragma once
 
 #include <memory>

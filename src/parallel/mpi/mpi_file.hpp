@@ -1,3 +1,4 @@
+// Lets each rank write its own block of a shared file.
 #pragma once
 
 #include <mpi.h>

@@ -1,3 +1,6 @@
+// A path that MPI-IO can take. ROMIO reads all before a colon as the name of a file system, and
+// Open MPI's ompio overflows a buffer of 256 bytes with a path and a suffix. Such a path goes
+// through a descriptor of its folder, so that the library can still make its files beside it.
 #pragma once
 
 #include <fcntl.h>
@@ -8,9 +11,6 @@
 
 namespace frkc::detail {
 
-/// A path that MPI-IO can take. ROMIO reads all before a colon as the name of a file system, and
-/// Open MPI's ompio overflows a buffer of 256 bytes with a path and a suffix. Such a path goes
-/// through a descriptor of its folder, so that the library can still make its files beside it.
 class PlainPath {
  public:
   explicit PlainPath(const std::filesystem::path& path) : text_(path) {

@@ -1,3 +1,5 @@
+// Writes into the folder of results from all ranks. Rank 0 holds it and writes all text; each rank
+// writes its own block of an array. Every call is collective, and throws OutputError.
 #pragma once
 
 #include <functional>
@@ -14,11 +16,10 @@ namespace frkc::detail::run {
 
 using Blocks = std::vector<std::span<double>>;
 
-/// The folder of results, as all ranks use it. Rank 0 holds it and writes all text; each rank
-/// writes its own block of an array. Every call is collective, and throws OutputError.
-class Store {
+class ResultWriter {
  public:
-  Store(const std::string& path, const io::Layout& layout, const Box& block, Communicator& world);
+  ResultWriter(const std::string& path, const io::Layout& layout, const Box& block,
+               Communicator& world);
 
   /// Does the work on rank 0.
   void with_folder(const std::function<void(io::OutputFolder&)>& work);

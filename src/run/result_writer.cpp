@@ -1,31 +1,32 @@
-#include "run/store.hpp"
+#include "run/result_writer.hpp"
 
 #include <filesystem>
 #include <frkc/model.hpp>
 
-#include "run/collective.hpp"
+#include "parallel/collective.hpp"
 
 namespace frkc::detail::run {
 
-Store::Store(const std::string& path, const io::Layout& layout, const Box& block,
-             Communicator& world)
+ResultWriter::ResultWriter(const std::string& path, const io::Layout& layout, const Box& block,
+                           Communicator& world)
     : path_(path), layout_(layout), block_(block), world_(world) {
   on_first_rank(world_, [&] { folder_.emplace(path); });
 }
 
-std::string Store::path_of(const std::string& name) const {
+std::string ResultWriter::path_of(const std::string& name) const {
   return std::filesystem::path(path_) / name;
 }
 
-void Store::with_folder(const std::function<void(io::OutputFolder&)>& work) {
+void ResultWriter::with_folder(const std::function<void(io::OutputFolder&)>& work) {
   on_first_rank(world_, [&] { work(*folder_); });
 }
 
-void Store::write_text(const std::string& name, const std::function<std::string()>& text) {
+void ResultWriter::write_text(const std::string& name, const std::function<std::string()>& text) {
   with_folder([&](io::OutputFolder& folder) { folder.write(name, text()); });
 }
 
-void Store::write_arrays(const std::string& name, const io::Envelope& texts, const Blocks& blocks) {
+void ResultWriter::write_arrays(const std::string& name, const io::Envelope& texts,
+                                const Blocks& blocks) {
   std::optional<io::OutputFile> draft;
   std::vector<std::int64_t> offsets(blocks.size());
   with_folder([&](io::OutputFolder& folder) {
@@ -48,8 +49,8 @@ void Store::write_arrays(const std::string& name, const io::Envelope& texts, con
   with_folder([&](io::OutputFolder& folder) { folder.publish(*draft, name); });
 }
 
-void Store::write_blocks(std::optional<io::OutputFile>& file, std::string path,
-                         std::span<const FileArray> arrays) {
+void ResultWriter::write_blocks(std::optional<io::OutputFile>& file, std::string path,
+                                std::span<const FileArray> arrays) {
   if (world_.size() == 1) {
     for (const FileArray& array : arrays) file->write(array.offset, std::as_bytes(array.values));
     return;
@@ -59,7 +60,7 @@ void Store::write_blocks(std::optional<io::OutputFile>& file, std::string path,
   on_each_rank(world_, [&] {
     io::OutputFile(path, io::OutputFile::Mode::update, path + " (all ranks must see this folder)");
   });
-  const std::string cause = world_.write_blocks(path, layout_.cells, block_, arrays);
+  const std::string cause = world_.write_blocks(path, layout_.grid.cells(), block_, arrays);
   on_each_rank(world_, [&] {
     if (!cause.empty()) throw OutputError("cannot write in " + path_ + ": " + cause);
   });
