@@ -78,8 +78,8 @@ class Integrator {
   void resume(const Memory<Real>& memory);
 
  private:
-  class Driver;
-  std::unique_ptr<Driver> driver_;
+  class Impl;
+  std::unique_ptr<Impl> impl_;
 };
 
 /// Integrates the executor's state_slot from `start` to `end`.

@@ -11,8 +11,8 @@
 #include <utility>
 #include <vector>
 
-#include "integrate/real.hpp"
 #include "integrate/slot_store.hpp"
+#include "support/real.hpp"
 
 namespace frkc::detail::integrate {
 

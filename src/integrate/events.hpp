@@ -9,7 +9,7 @@
 
 #include "integrate/failure.hpp"
 #include "integrate/ranks.hpp"
-#include "integrate/schedule.hpp"
+#include "integrate/timeline.hpp"
 
 namespace frkc::detail::integrate {
 
@@ -147,7 +147,7 @@ class EventFinder {
     const double sign = before_.values[index] < 0 ? 1 : -1;
     double at_near = sign * before_.values[index];
     double at_far = sign * after_.values[index];
-    const Real resolution = Schedule<Real>::resolution(near, far);
+    const Real resolution = time_resolution(near, far);
     Real earlier_width = magnitude(far - near);
     int last_side = 0;
     for (int iteration = 1; at_far != 0 && magnitude(far - near) > resolution; ++iteration) {

@@ -6,22 +6,22 @@
 #include <stdexcept>
 #include <string_view>
 
+#include "integrate/driver.hpp"
 #include "integrate/events.hpp"
-#include "integrate/marcher.hpp"
 
 namespace frkc {
 
 namespace integrate = detail::integrate;
 
 template <class Real>
-class Integrator<Real>::Driver {
+class Integrator<Real>::Impl {
  public:
-  Driver(Executor<Real>& executor, Real start, Real end, const Options& options,
-         SlotCallbacks<Real> callbacks)
+  Impl(Executor<Real>& executor, Real start, Real end, const Options& options,
+       SlotCallbacks<Real> callbacks)
       : callbacks_(std::move(callbacks)),
         ranks_(callbacks_.reduce),
-        marcher_(executor, start, options, callbacks_, ranks_),
-        schedule_(start, end, options),
+        driver_(executor, start, options, callbacks_, ranks_),
+        timeline_(start, end, options),
         events_(std::move(callbacks_.events), ranks_),
         controlled_(options.steps == 0),
         max_steps_(options.max_steps > 0 ? options.max_steps : options.steps + 10'000'000) {
@@ -29,48 +29,48 @@ class Integrator<Real>::Driver {
       throw std::invalid_argument("output_times is given without on_output");
     }
     for (Real& time : callbacks_.output_times) {
-      time = schedule_.within("output_times holds a time that", time, start, end);
+      time = timeline_.within("output_times holds a time that", time, start, end);
     }
-    schedule_.sort(callbacks_.output_times);
-    if (schedule_.is_stop(start)) marcher_.note_jump();
+    timeline_.sort(callbacks_.output_times);
+    if (timeline_.is_stop(start)) driver_.note_jump();
   }
 
-  [[nodiscard]] const integrate::Marcher<Real>& marcher() const { return marcher_; }
-  [[nodiscard]] Real end() const { return schedule_.end(); }
+  [[nodiscard]] const integrate::Driver<Real>& driver() const { return driver_; }
+  [[nodiscard]] Real end() const { return timeline_.end(); }
 
   Status step(Real limit) {
-    limit = schedule_.within("limit", limit, time(), end());
+    limit = timeline_.within("limit", limit, time(), end());
     return guarded([&] {
       prime();
-      if (time() != limit) take_step(boundary(limit), controlled_);
+      if (time() != limit) take_step(next_limit(limit), controlled_);
     });
   }
 
   Status advance_to(Real target) {
-    return march(schedule_.within("time", target, time(), end()), false);
+    return march(timeline_.within("time", target, time(), end()), false);
   }
 
   Status super_step(Real length) {
-    if (!(length >= 0) || !integrate::is_finite(length)) {
+    if (!(length >= 0) || !detail::is_finite(length)) {
       integrate::refuse("length", length, "finite and not negative");
     }
-    const Real target = time() + schedule_.direction() * length;
+    const Real target = time() + timeline_.direction() * length;
     // Many equal lengths add up to the end only roughly.
-    if (integrate::magnitude(target - end()) <= Real(1e-6) * length) return march(end(), true);
-    return march(schedule_.within("length gives a time that", target, time(), end()), true);
+    if (detail::magnitude(target - end()) <= Real(1e-6) * length) return march(end(), true);
+    return march(timeline_.within("length gives a time that", target, time(), end()), true);
   }
 
   void restart(Real to) {
-    if (!integrate::is_finite(to) || schedule_.before(end(), to)) {
+    if (!detail::is_finite(to) || timeline_.before(end(), to)) {
       integrate::refuse("time", to, "finite, and not beyond the end");
     }
     if (to != time()) {
       const std::vector<Real>& times = callbacks_.output_times;
       outputs_done_ =
-          std::lower_bound(times.begin(), times.end(), to, schedule_.order()) - times.begin();
+          std::lower_bound(times.begin(), times.end(), to, timeline_.order()) - times.begin();
     }
-    marcher_.restart(to);
-    if (schedule_.is_stop(to)) marcher_.note_jump();
+    driver_.restart(to);
+    if (timeline_.is_stop(to)) driver_.note_jump();
     primed_ = false;
   }
 
@@ -78,10 +78,10 @@ class Integrator<Real>::Driver {
     if (target != output_slot && (target < first_free_slot || target >= slot_count)) {
       integrate::refuse("target", target, "output_slot or a free slot");
     }
-    const Real from = marcher_.has_dense_output() ? marcher_.last_step().from : time();
-    at = schedule_.within("time", at, from, time());
+    const Real from = driver_.has_dense_output() ? driver_.last_step().from : time();
+    at = timeline_.within("time", at, from, time());
     try {
-      marcher_.interpolate(at, target);
+      driver_.interpolate(at, target);
     } catch (const integrate::Failure& failure) {
       return fail(failure.cause);
     }
@@ -90,27 +90,23 @@ class Integrator<Real>::Driver {
 
   double spectral_radius() {
     try {
-      return marcher_.spectral_radius(time() == end() ? Boundary{end()} : boundary(end()),
-                                      controlled_);
+      return driver_.spectral_radius(time() == end() ? TimeLimit{end()} : next_limit(end()),
+                                     controlled_);
     } catch (const integrate::Failure&) {
       return std::numeric_limits<double>::quiet_NaN();
     }
   }
 
   [[nodiscard]] BasicResult<Real> result() const {
-    return {status_,
-            time(),
-            message_,
-            marcher_.traits().name,
-            marcher_.statistics(),
-            roots_,
-            marcher_.warnings()};
+    return {
+        status_,           time(), message_, driver_.traits().name, driver_.statistics(), roots_,
+        driver_.warnings()};
   }
 
   Memory<Real> memory() {
     Memory<Real> memory;
     std::uint32_t live = 0;
-    for (const Slot slot : marcher_.live_slots()) live |= 1U << slot;
+    for (const Slot slot : driver_.live_slots()) live |= 1U << slot;
     remember(live, [&](const char* name, auto value) { memory.emplace_back(name, Real(value)); });
     return memory;
   }
@@ -121,14 +117,14 @@ class Integrator<Real>::Driver {
       const auto entry = std::find_if(memory.begin(), memory.end(), named);
       // Not in the memory of version 0.1.0.
       if (entry == memory.end() && std::string_view(name) == "had_slope") return Real(0);
-      if (entry == memory.end() || !integrate::is_finite(entry->second)) {
+      if (entry == memory.end() || !detail::is_finite(entry->second)) {
         throw std::invalid_argument(std::string("memory has no finite value for ") + name);
       }
       return entry->second;
     };
     std::uint32_t live = 0;
     remember(live, [&](const char* name, auto /*value*/) { find(name); });
-    if (schedule_.before(end(), find("time"))) {
+    if (timeline_.before(end(), find("time"))) {
       integrate::refuse("memory holds a time that", find("time"), "before the end");
     }
     remember(live, [&]<class Value>(const char* name, Value& value) {
@@ -138,25 +134,25 @@ class Integrator<Real>::Driver {
     for (Slot slot = 0; slot < slot_count; ++slot) {
       if ((live >> slot & 1) != 0) slots.push_back(slot);
     }
-    marcher_.resume(slots);
+    driver_.resume(slots);
     primed_ = false;
   }
 
  private:
-  using Boundary = integrate::Boundary<Real>;
+  using TimeLimit = integrate::TimeLimit<Real>;
 
-  [[nodiscard]] Real time() const { return marcher_.time(); }
+  [[nodiscard]] Real time() const { return driver_.time(); }
 
-  [[nodiscard]] Boundary boundary(Real limit) const {
-    return controlled_ ? schedule_.next_stop(time(), limit)
-                       : schedule_.next_equal_step(time(), limit);
+  [[nodiscard]] TimeLimit next_limit(Real limit) const {
+    return controlled_ ? timeline_.next_stop(time(), limit)
+                       : timeline_.next_equal_step(time(), limit);
   }
 
   template <class Visit>
   void remember(std::uint32_t& live_slots, const Visit& visit) {
     visit("live_slots", live_slots);
     visit("outputs_done", outputs_done_);
-    marcher_.remember(visit);
+    driver_.remember(visit);
   }
 
   Status fail(integrate::Cause cause) {
@@ -181,7 +177,7 @@ class Integrator<Real>::Driver {
       prime();
       for (std::int64_t steps = 0; time() != target && status_ == Status::ok; ++steps) {
         if (steps == max_steps_) throw integrate::Failure{integrate::Cause::step_limit};
-        take_step(super ? schedule_.next_stop(time(), target) : boundary(target),
+        take_step(super ? timeline_.next_stop(time(), target) : next_limit(target),
                   controlled_ && !super);
       }
     });
@@ -195,34 +191,34 @@ class Integrator<Real>::Driver {
     primed_ = true;
   }
 
-  void take_step(const Boundary& boundary, bool controlled) {
-    marcher_.step(boundary, controlled);
-    if (schedule_.is_stop(time())) marcher_.note_jump();
+  void take_step(const TimeLimit& limit, bool controlled) {
+    driver_.step(limit, controlled);
+    if (timeline_.is_stop(time())) driver_.note_jump();
     primed_ = false;  // in case a callback throws
     if (!events_.empty()) find_events();
     write_outputs(time());
     primed_ = status_ == Status::ok;
-    if (callbacks_.on_step) callbacks_.on_step(marcher_.last_step(), state_slot);
+    if (callbacks_.on_step) callbacks_.on_step(driver_.last_step(), state_slot);
   }
 
   Slot state_at(Real at) {
     if (at == time()) return state_slot;
-    marcher_.interpolate(at, output_slot);
+    driver_.interpolate(at, output_slot);
     return output_slot;
   }
 
   void write_outputs(Real until) {
     const std::vector<Real>& times = callbacks_.output_times;
-    while (outputs_done_ < times.size() && !schedule_.before(until, times[outputs_done_])) {
+    while (outputs_done_ < times.size() && !timeline_.before(until, times[outputs_done_])) {
       const Real at = times[outputs_done_++];
-      if (at == time() || marcher_.has_dense_output()) callbacks_.on_output(at, state_at(at));
+      if (at == time() || driver_.has_dense_output()) callbacks_.on_output(at, state_at(at));
     }
   }
 
   void find_events() {
     std::optional<Real> halt;
     events_.search(
-        marcher_.last_step().from, time(), marcher_.traits().cheap_interpolation,
+        driver_.last_step().from, time(), driver_.traits().cheap_interpolation,
         [&](Real at) { return state_at(at); },
         [&](const std::vector<Root<Real>>& roots) {
           for (const Root<Real>& root : roots) {
@@ -232,7 +228,7 @@ class Integrator<Real>::Driver {
           }
           return !halt;
         });
-    if (halt) marcher_.truncate(*halt);
+    if (halt) driver_.truncate(*halt);
   }
 
   void report(const Root<Real>& root) {
@@ -248,8 +244,8 @@ class Integrator<Real>::Driver {
 
   SlotCallbacks<Real> callbacks_;
   integrate::Ranks ranks_;
-  integrate::Marcher<Real> marcher_;
-  integrate::Schedule<Real> schedule_;
+  integrate::Driver<Real> driver_;
+  integrate::Timeline<Real> timeline_;
   integrate::EventFinder<Real> events_;
   bool controlled_;
   std::int64_t max_steps_;
@@ -264,7 +260,7 @@ class Integrator<Real>::Driver {
 template <class Real>
 Integrator<Real>::Integrator(Executor<Real>& executor, Real start, Real end, const Options& options,
                              SlotCallbacks<Real> callbacks)
-    : driver_(std::make_unique<Driver>(executor, start, end, options, std::move(callbacks))) {}
+    : impl_(std::make_unique<Impl>(executor, start, end, options, std::move(callbacks))) {}
 template <class Real>
 Integrator<Real>::Integrator(Integrator&&) noexcept = default;
 template <class Real>
@@ -273,71 +269,71 @@ template <class Real>
 Integrator<Real>::~Integrator() = default;
 template <class Real>
 Status Integrator<Real>::step() {
-  return driver_->step(driver_->end());
+  return impl_->step(impl_->end());
 }
 template <class Real>
 Status Integrator<Real>::step(Real limit) {
-  return driver_->step(limit);
+  return impl_->step(limit);
 }
 template <class Real>
 Status Integrator<Real>::advance_to(Real time) {
-  return driver_->advance_to(time);
+  return impl_->advance_to(time);
 }
 template <class Real>
 Status Integrator<Real>::super_step(Real length) {
-  return driver_->super_step(length);
+  return impl_->super_step(length);
 }
 template <class Real>
 void Integrator<Real>::restart() {
-  driver_->restart(time());
+  impl_->restart(time());
 }
 template <class Real>
 void Integrator<Real>::restart(Real time) {
-  driver_->restart(time);
+  impl_->restart(time);
 }
 template <class Real>
 Status Integrator<Real>::interpolate(Real time, Slot target) {
-  return driver_->interpolate(time, target);
+  return impl_->interpolate(time, target);
 }
 template <class Real>
 Real Integrator<Real>::time() const {
-  return driver_->marcher().time();
+  return impl_->driver().time();
 }
 template <class Real>
 bool Integrator<Real>::finished() const {
-  return time() == driver_->end();
+  return time() == impl_->end();
 }
 template <class Real>
 const StepInfo<Real>& Integrator<Real>::last_step() const {
-  return driver_->marcher().last_step();
+  return impl_->driver().last_step();
 }
 template <class Real>
 const Statistics& Integrator<Real>::statistics() const {
-  return driver_->marcher().statistics();
+  return impl_->driver().statistics();
 }
 template <class Real>
 const std::string& Integrator<Real>::method() const {
-  return driver_->marcher().traits().name;
+  return impl_->driver().traits().name;
 }
 template <class Real>
 BasicResult<Real> Integrator<Real>::result() const {
-  return driver_->result();
+  return impl_->result();
 }
 template <class Real>
 double Integrator<Real>::spectral_radius() {
-  return driver_->spectral_radius();
+  return impl_->spectral_radius();
 }
 template <class Real>
 Memory<Real> Integrator<Real>::memory() const {
-  return driver_->memory();
+  return impl_->memory();
 }
 template <class Real>
 std::vector<Slot> Integrator<Real>::live_slots() const {
-  return driver_->marcher().live_slots();
+  return impl_->driver().live_slots();
 }
 template <class Real>
 void Integrator<Real>::resume(const Memory<Real>& memory) {
-  driver_->resume(memory);
+  impl_->resume(memory);
 }
 
 #define FRKC_INSTANTIATE(Real) template class Integrator<Real>;

@@ -9,7 +9,7 @@
 #include <memory>
 #include <string>
 
-#include "integrate/real.hpp"
+#include "support/real.hpp"
 
 namespace frkc::detail::integrate {
 
@@ -19,9 +19,9 @@ inline constexpr Slot next_slot = 3;
 inline constexpr Slot slope_slot = 4;
 inline constexpr Slot next_slope_slot = 5;
 /// The power iteration's vector, and two arrays that it needs for a moment.
-inline constexpr Slot probe_slot = 6;
-inline constexpr Slot probe_base_slot = 7;
-inline constexpr Slot probe_spare_slot = 8;
+inline constexpr Slot power_vector_slot = 6;
+inline constexpr Slot power_base_slot = 7;
+inline constexpr Slot power_spare_slot = 8;
 /// A method's own slots run from here to first_free_slot. The driver discards them before each
 /// attempt.
 inline constexpr Slot first_method_slot = 9;

@@ -11,14 +11,14 @@ namespace frkc::detail::integrate {
 
 /// The nonlinear power iteration v <- f(y + v) - f(y) at one state. Lengths are in units of the
 /// tolerance, so that fields of very different sizes are each perturbed in proportion. The vector
-/// stays in probe_slot for the next state.
+/// stays in power_vector_slot for the next state.
 template <class Real>
 class PowerIteration {
  public:
   PowerIteration(TrackedExecutor<Real>& executor, Part part, Real time, double rtol)
       : executor_(executor), part_(part), time_(time) {
     if (part != Part::whole || !executor.holds(slope_slot)) {
-      base_ = probe_base_slot;
+      base_ = power_base_slot;
       evaluate_at_state(executor, part, time, base_);
     }
     // Well above round-off, and still a millionth of the state if the tolerance is loose.
@@ -29,16 +29,16 @@ class PowerIteration {
   PowerIteration(const PowerIteration&) = delete;
   PowerIteration& operator=(const PowerIteration&) = delete;
   ~PowerIteration() {
-    executor_.discard(probe_base_slot);
-    executor_.discard(probe_spare_slot);
+    executor_.discard(power_base_slot);
+    executor_.discard(power_spare_slot);
   }
 
   /// The modulus of the dominant eigenvalue, from below. One product is enough if it confirms
   /// `expected`. There is none if f refuses every perturbation.
   std::optional<double> estimate(double expected) {
-    if (executor_.holds(probe_slot)) {
-      length_ = scaled_norm<Real>(executor_, probe_slot);
-      const std::optional<double> gain = multiply(probe_slot);
+    if (executor_.holds(power_vector_slot)) {
+      length_ = scaled_norm<Real>(executor_, power_vector_slot);
+      const std::optional<double> gain = multiply(power_vector_slot);
       if (gain && std::abs(*gain - expected) <= 0.005 * expected) return gain;
       // The vector has died out where the problem was not stiff, which may have changed.
       if (gain && *gain >= 0.9 * expected) return converge(*gain, 2);
@@ -48,31 +48,31 @@ class PowerIteration {
 
   /// The same from a vector that holds every mode.
   std::optional<double> search() {
-    if (executor_.holds(probe_slot)) {
-      const double length = scaled_norm<Real>(executor_, probe_slot);
-      executor_.fill_rough(probe_spare_slot, state_slot);
+    if (executor_.holds(power_vector_slot)) {
+      const double length = scaled_norm<Real>(executor_, power_vector_slot);
+      executor_.fill_rough(power_spare_slot, state_slot);
       Combination<Real> mixture;
-      mixture.add(0.3, probe_spare_slot);
-      if (usable(length)) mixture.add(1 / length, probe_slot);
-      assign<Real>(executor_, probe_slot, mixture);
-      executor_.discard(probe_spare_slot);
+      mixture.add(0.3, power_spare_slot);
+      if (usable(length)) mixture.add(1 / length, power_vector_slot);
+      assign<Real>(executor_, power_vector_slot, mixture);
+      executor_.discard(power_spare_slot);
     } else {
-      executor_.fill_rough(probe_slot, state_slot);
+      executor_.fill_rough(power_vector_slot, state_slot);
     }
-    length_ = scaled_norm<Real>(executor_, probe_slot);
-    const std::optional<double> gain = multiply(probe_slot);
+    length_ = scaled_norm<Real>(executor_, power_vector_slot);
+    const std::optional<double> gain = multiply(power_vector_slot);
     return gain ? converge(*gain, 6) : gain;
   }
 
   /// An unstable step magnifies just the mode that the estimate missed. If the change in
-  /// probe_spare_slot holds one stiffer than `known`, the iteration goes on from there.
+  /// power_spare_slot holds one stiffer than `known`, the iteration goes on from there.
   std::optional<double> follow_failure(double known) {
-    length_ = scaled_norm<Real>(executor_, probe_spare_slot);
+    length_ = scaled_norm<Real>(executor_, power_spare_slot);
     for (int product = 0; product < 4; ++product) {
-      const std::optional<double> gain = multiply(probe_spare_slot);
+      const std::optional<double> gain = multiply(power_spare_slot);
       if (!gain) break;
       if (*gain > known) {
-        executor_.swap(probe_slot, probe_spare_slot);
+        executor_.swap(power_vector_slot, power_spare_slot);
         return converge(*gain, 3);
       }
     }
@@ -82,11 +82,12 @@ class PowerIteration {
   /// After a search: the cosine of the angle between v and J v. It is -1 for diffusion, 1 for
   /// growth, and near 0 for oscillation.
   double alignment() {
-    if (!executor_.holds(probe_slot)) return -1;
-    assign<Real>(executor_, probe_spare_slot, Combination<Real>().add(1 / length_, probe_slot));
-    if (!multiply(probe_slot) || !executor_.holds(probe_slot)) return -1;
+    if (!executor_.holds(power_vector_slot)) return -1;
+    assign<Real>(executor_, power_spare_slot,
+                 Combination<Real>().add(1 / length_, power_vector_slot));
+    if (!multiply(power_vector_slot) || !executor_.holds(power_vector_slot)) return -1;
     const double sum = scaled_norm<Real>(
-        executor_, Combination<Real>(probe_spare_slot).add(1 / length_, probe_slot));
+        executor_, Combination<Real>(power_spare_slot).add(1 / length_, power_vector_slot));
     return sum * sum / 2 - 1;
   }
 
@@ -121,7 +122,7 @@ class PowerIteration {
   double converge(double gain, int least_products) {
     double estimate = gain;
     for (int products = 2; products <= 40; ++products) {
-      const std::optional<double> next = multiply(probe_slot);
+      const std::optional<double> next = multiply(power_vector_slot);
       if (!next) break;
       const double mean = std::sqrt(gain) * std::sqrt(*next);
       const double remaining = std::max(products, 4) * std::abs(mean - estimate);

@@ -126,7 +126,7 @@ class SpectralRadius {
   }
 
   void take_failed_change() {
-    assign<Real>(executor_, probe_spare_slot, difference<Real>(next_slot, state_slot));
+    assign<Real>(executor_, power_spare_slot, difference<Real>(next_slot, state_slot));
     executor_.discard(next_slot);
   }
 

@@ -8,7 +8,7 @@
 
 namespace frkc::detail::integrate {
 
-struct Plan {
+struct StepSize {
   double length = 0;
   int segments = 0;
 };
@@ -44,8 +44,8 @@ class StagePlanner {
   }
 
   /// The longest stable step up to `length`.
-  [[nodiscard]] Plan stable(double length, double radius, bool controlled) {
-    if (fixed()) return controlled ? limited(length, radius, fixed_) : Plan{length, fixed_};
+  [[nodiscard]] StepSize stable(double length, double radius, bool controlled) {
+    if (fixed()) return controlled ? limited(length, radius, fixed_) : StepSize{length, fixed_};
     const int segments = method_.segments_for(length * radius);
     const int cap = controlled ? std::min(most_, round_off_cap(segments)) : most_;
     if (segments <= cap) return {length, segments};
@@ -54,24 +54,25 @@ class StagePlanner {
 
   /// Of the steps near a stable one, that with the fewest stages for its length: longer, up to
   /// `longest`, with the stages already paid for, or a little shorter with fewer.
-  [[nodiscard]] Plan cheapest(Plan plan, double longest, double radius) {
-    if (!fits_ || radius == 0) return plan;
-    const double limit = method_.reach(plan.segments) / radius;
+  [[nodiscard]] StepSize cheapest(StepSize size, double longest, double radius) {
+    if (!fits_ || radius == 0) return size;
+    const double limit = method_.reach(size.segments) / radius;
     // A stretch that stops short of the limit saves too little to be worth a larger error.
-    if (limit <= longest) plan.length = std::max(plan.length, limit);
-    if (fixed() || plan.segments <= method_.segments_for(0)) return plan;
-    const Plan shorter = limited(plan.length, radius, method_.segments_at_most(plan.segments - 1));
-    return cost(shorter) < cost(plan) ? shorter : plan;
+    if (limit <= longest) size.length = std::max(size.length, limit);
+    if (fixed() || size.segments <= method_.segments_for(0)) return size;
+    const StepSize shorter =
+        limited(size.length, radius, method_.segments_at_most(size.segments - 1));
+    return cost(shorter) < cost(size) ? shorter : size;
   }
 
  private:
-  [[nodiscard]] Plan limited(double length, double radius, int segments) {
+  [[nodiscard]] StepSize limited(double length, double radius, int segments) {
     return {std::min(length, method_.reach(segments) / radius), segments};
   }
 
   /// Stages for unit time, with one more for the work at the ends of a step.
-  [[nodiscard]] double cost(const Plan& plan) const {
-    return (method_.stages(plan.segments) + 1) / plan.length;
+  [[nodiscard]] double cost(const StepSize& size) const {
+    return (method_.stages(size.segments) + 1) / size.length;
   }
 
   /// Round-off in a segment grows up to the square of its stages, and must stay within the

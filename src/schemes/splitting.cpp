@@ -35,22 +35,22 @@ std::vector<WideComplex> first_half(int order) {
       {"0.04873280421186970815851409293499173568080",
        "-0.09051829642972473048855853856612858205130"},
   }};
-  std::vector<WideComplex> sweeps;
-  sweeps.reserve(table.size());
-  for (const auto& [real, imag] : table) sweeps.emplace_back(Wide(real), Wide(imag));
-  return sweeps;
+  std::vector<WideComplex> flows;
+  flows.reserve(table.size());
+  for (const auto& [real, imag] : table) flows.emplace_back(Wide(real), Wide(imag));
+  return flows;
 }
 
 }  // namespace
 
-std::vector<Precise> reaction_sweeps(int order) {
+std::vector<Precise> reaction_flow_lengths(int order) {
   const std::vector<WideComplex> half = first_half(order);
-  // Strang's sequence has a linear sweep in its middle.
-  std::vector<Precise> sweeps(order == 2 ? 2 : 2 * half.size() - 1);
+  // Strang's sequence has a linear flow in its middle.
+  std::vector<Precise> flows(order == 2 ? 2 : 2 * half.size() - 1);
   for (std::size_t k = 0; k < half.size(); ++k) {
-    sweeps[k] = sweeps[sweeps.size() - 1 - k] = to_precise(half[k]);
+    flows[k] = flows[flows.size() - 1 - k] = to_precise(half[k]);
   }
-  return sweeps;
+  return flows;
 }
 
 }  // namespace frkc::detail::schemes

@@ -1,4 +1,4 @@
-// Splitting of y' = A y + g(y) into sweeps that follow one part at a time.
+// Splitting of y' = A y + g(y) into flows that follow one part at a time.
 #pragma once
 
 #include <vector>
@@ -7,8 +7,8 @@
 
 namespace frkc::detail::schemes {
 
-/// The lengths of the reaction sweeps of order 2, 4 or 6, as fractions of the step. Between each
-/// two of them comes a sweep of the linear part; these are real and of equal length.
-std::vector<Precise> reaction_sweeps(int order);
+/// The lengths of the reaction flows of order 2, 4 or 6, as fractions of the step. Between each
+/// two of them comes a flow of the linear part; these are real and of equal length.
+std::vector<Precise> reaction_flow_lengths(int order);
 
 }  // namespace frkc::detail::schemes

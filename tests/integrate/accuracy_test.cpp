@@ -2,8 +2,8 @@
 #include <numeric>
 #include <random>
 
-#include "integrate/nested4_tableau.hpp"
 #include "integrate/problems.hpp"
+#include "schemes/nested4_tableau.hpp"
 
 namespace frkc::test {
 namespace {
@@ -187,7 +187,7 @@ TEST(Nested4Coefficients, MatchAnIndependentPrototype) {
   };
   for (const Row row : {Row{1, 3.0237, 6.00, 4.110e-3}, Row{2, 3.5032, 27.78, 2.154e-3},
                         Row{5, 3.6652, 181.6, 1.782e-3}, Row{50, 3.6975, 18323, 1.719e-3}}) {
-    const auto polynomial = detail::integrate::nested4_polynomial(row.segments);
+    const auto polynomial = detail::schemes::nested4_polynomial(row.segments);
     EXPECT_NEAR(polynomial.alpha, row.alpha, 1e-4);
     EXPECT_NEAR(polynomial.reach / row.reach, 1, 1e-3);
     EXPECT_NEAR(polynomial.leading, row.leading, 1e-6);

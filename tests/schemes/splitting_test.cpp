@@ -14,9 +14,9 @@ using Widest = long double;
 #endif
 using WideNumber = std::complex<Widest>;
 
-/// The coefficient of one word in the product of the sweeps' exponentials, times its length's
+/// The coefficient of one word in the product of the flows' exponentials, times its length's
 /// factorial. Bit k of `word` says whether letter k is the reaction or the linear part.
-WideNumber scaled_coefficient(const std::vector<frkc::detail::schemes::Precise>& sweeps,
+WideNumber scaled_coefficient(const std::vector<frkc::detail::schemes::Precise>& flows,
                               unsigned word, int length) {
   std::vector<WideNumber> prefix(length + 1);
   prefix[0] = 1;
@@ -29,9 +29,9 @@ WideNumber scaled_coefficient(const std::vector<frkc::detail::schemes::Precise>&
       }
     }
   };
-  for (std::size_t k = 0; k < sweeps.size(); ++k) {
-    if (k > 0) multiply(0, Widest(1) / Widest(sweeps.size() - 1));
-    multiply(1, frkc::detail::schemes::rounded<Widest>(sweeps[k]));
+  for (std::size_t k = 0; k < flows.size(); ++k) {
+    if (k > 0) multiply(0, Widest(1) / Widest(flows.size() - 1));
+    multiply(1, frkc::detail::schemes::rounded<Widest>(flows[k]));
   }
   for (int n = 2; n <= length; ++n) prefix[length] *= Widest(n);
   return prefix[length];
@@ -39,10 +39,10 @@ WideNumber scaled_coefficient(const std::vector<frkc::detail::schemes::Precise>&
 
 /// In exp(A + B), every word of n letters has the coefficient 1/n!.
 double word_defect(int order, int length) {
-  const auto sweeps = frkc::detail::schemes::reaction_sweeps(order);
+  const auto flows = frkc::detail::schemes::reaction_flow_lengths(order);
   double defect = 0;
   for (unsigned word = 0; word < 1U << length; ++word) {
-    const WideNumber value = scaled_coefficient(sweeps, word, length);
+    const WideNumber value = scaled_coefficient(flows, word, length);
     defect = std::max(defect, std::hypot(double(value.real() - 1), double(value.imag())));
   }
   return defect;

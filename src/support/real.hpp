@@ -12,7 +12,7 @@
 #define FRKC_FOR_EACH_REAL(apply) apply(double) apply(long double)
 #endif
 
-namespace frkc::detail::integrate {
+namespace frkc::detail {
 
 template <class Real>
 constexpr Real epsilon_of() {
@@ -33,4 +33,4 @@ constexpr bool is_finite(Real value) {
   return __builtin_isfinite(value);
 }
 
-}  // namespace frkc::detail::integrate
+}  // namespace frkc::detail

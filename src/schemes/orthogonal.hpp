@@ -2,7 +2,7 @@
 
 #include <array>
 
-namespace frkc::detail::integrate {
+namespace frkc::detail::schemes {
 
 enum class Family { chebyshev, legendre };
 
@@ -41,4 +41,4 @@ class OrthogonalPolynomial {
   std::array<Real, 3> rises_{};
 };
 
-}  // namespace frkc::detail::integrate
+}  // namespace frkc::detail::schemes

@@ -8,9 +8,12 @@
 #include <vector>
 
 #include "integrate/method.hpp"
-#include "integrate/orthogonal.hpp"
+#include "schemes/orthogonal.hpp"
 
 namespace frkc::detail::integrate {
+
+using schemes::Family;
+using schemes::OrthogonalPolynomial;
 
 template <class Real>
 class SecondOrder final : public Method<Real> {

@@ -1,5 +1,5 @@
 // S. O'Sullivan, J. Comput. Phys. 300 (2015): equation (3) for a step, section 4.1 for splitting.
-#include "integrate/factorized.hpp"
+#include "integrate/methods/factorized.hpp"
 
 #include <charconv>
 #include <optional>
@@ -7,7 +7,7 @@
 #include <string_view>
 #include <utility>
 
-#include "integrate/complex_sweeps.hpp"
+#include "integrate/methods/flows.hpp"
 #include "schemes/splitting.hpp"
 
 namespace frkc::detail::integrate {
@@ -66,7 +66,7 @@ class Factorized final : public Method<Real> {
       max_stages_ = controlled_max_stages;
     }
     if (!name.split) return;
-    for (const schemes::Precise& length : schemes::reaction_sweeps(order_)) {
+    for (const schemes::Precise& length : schemes::reaction_flow_lengths(order_)) {
       reaction_lengths_.push_back(schemes::rounded<Real>(length));
     }
   }
@@ -79,10 +79,10 @@ class Factorized final : public Method<Real> {
   }
 
   [[nodiscard]] double reach(int segments) override {
-    return ladder_.reach(segments) * chebyshev_sweeps();
+    return ladder_.reach(segments) * chebyshev_flows();
   }
   [[nodiscard]] int segments_for(double stiffness) override {
-    return ladder_.rung_for(stiffness / chebyshev_sweeps());
+    return ladder_.rung_for(stiffness / chebyshev_flows());
   }
   [[nodiscard]] int segments_at_most(int segments) override {
     return ladder_.rung_at_most(segments);
@@ -90,7 +90,7 @@ class Factorized final : public Method<Real> {
   [[nodiscard]] int stages(int segments) const override { return order_ * segments; }
 
   Outcome<Real> attempt(Executor<Real>& executor, const Step<Real>& step) override {
-    const Slot whole_step = step.controlled ? after_sweep_slots : next_slot;
+    const Slot whole_step = step.controlled ? after_flow_slots : next_slot;
     Reply reply = advance(executor, step, state_slot, whole_step);
     if (step.controlled) {
       Step<Real> half = shortened(step, Real(0.5));
@@ -106,7 +106,7 @@ class Factorized final : public Method<Real> {
     const Norm<Real> difference{Combination<Real>(no_slot, other).add(1, next_slot),
                                 {state_slot, next_slot}};
     const Outcome<Real> outcome = executor.run({.error = difference});
-    executor.discard(after_sweep_slots);
+    executor.discard(after_flow_slots);
     return outcome;
   }
 
@@ -119,7 +119,7 @@ class Factorized final : public Method<Real> {
   /// Longer schemes take seconds to build, and their round-off nears the usual tolerances.
   static constexpr int controlled_max_stages = 2048;
 
-  [[nodiscard]] int chebyshev_sweeps() const {
+  [[nodiscard]] int chebyshev_flows() const {
     return reaction_lengths_.empty() ? 1 : static_cast<int>(reaction_lengths_.size()) - 1;
   }
 
@@ -139,14 +139,14 @@ class Factorized final : public Method<Real> {
     return reply;
   }
 
-  /// Time moves with the reaction, so each linear sweep is autonomous and has its full order.
+  /// Time moves with the reaction, so each linear flow is autonomous and has its full order.
   Reply advance_split(Executor<Real>& executor, const Step<Real>& step, Slot source, Slot target) {
-    const Real linear_length = Real(1) / Real(chebyshev_sweeps());
+    const Real linear_length = Real(1) / Real(chebyshev_flows());
     // Only the carried state and the reaction's two arrays are live from here to the end.
     if (source == target) executor.swap(std::exchange(source, carried_slot), carried_slot);
     executor.discard(target);
     std::complex<Real> reached;
-    for (int k = 0; k < chebyshev_sweeps(); ++k, source = carried_slot) {
+    for (int k = 0; k < chebyshev_flows(); ++k, source = carried_slot) {
       Reply reply =
           reaction_.run(executor, step, {source, carried_slot, reached, reaction_lengths_[k]});
       if (reply != Reply::ok) return reply;
@@ -161,8 +161,8 @@ class Factorized final : public Method<Real> {
   int order_;
   int max_stages_ = Scheme::max_stages;
   schemes::Ladder ladder_;
-  ChebyshevSweeper<Real> chebyshev_;
-  ReactionSweeper<Real> reaction_;
+  ChebyshevFlow<Real> chebyshev_;
+  ReactionFlow<Real> reaction_;
   std::vector<std::complex<Real>> reaction_lengths_;  ///< empty unless the method is split
 };
 

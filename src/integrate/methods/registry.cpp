@@ -2,10 +2,10 @@
 #include <stdexcept>
 #include <string>
 
-#include "integrate/factorized.hpp"
 #include "integrate/method.hpp"
-#include "integrate/nested4.hpp"
-#include "integrate/second_order.hpp"
+#include "integrate/methods/factorized.hpp"
+#include "integrate/methods/nested4.hpp"
+#include "integrate/methods/second_order.hpp"
 
 namespace frkc::detail::integrate {
 namespace {

@@ -4,9 +4,9 @@
 
 #include <array>
 
-#include "integrate/orthogonal.hpp"
+#include "schemes/orthogonal.hpp"
 
-namespace frkc::detail::integrate {
+namespace frkc::detail::schemes {
 
 inline constexpr int slope_count = 5;
 
@@ -70,4 +70,4 @@ struct Nested4Tableau {
 template <class Real>
 Nested4Tableau<Real> nested4_tableau(int segments, const Nested4Polynomial& polynomial);
 
-}  // namespace frkc::detail::integrate
+}  // namespace frkc::detail::schemes

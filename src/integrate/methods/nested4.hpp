@@ -7,9 +7,11 @@
 #include <vector>
 
 #include "integrate/method.hpp"
-#include "integrate/nested4_tableau.hpp"
+#include "schemes/nested4_tableau.hpp"
 
 namespace frkc::detail::integrate {
+
+using schemes::slope_count;
 
 /// Only the ends S_i of the first four segments are stored, and the new state stands for the
 /// fifth. Every other value is y plus a combination of the S_i - y.
@@ -66,7 +68,7 @@ class Nested4 final : public Method<Real> {
   }
 
  private:
-  using Weights = SlopeWeights<Real>;
+  using Weights = schemes::SlopeWeights<Real>;
   static constexpr int last = slope_count - 1;
   /// Up to here f at the end of one step serves as the first stage of the next. A Work cannot start
   /// in the middle of a longer recurrence, but there one stage is a small share.
@@ -79,10 +81,10 @@ class Nested4 final : public Method<Real> {
     Real previous_weight;
   };
 
-  const Nested4Polynomial& polynomial(int segments) {
+  const schemes::Nested4Polynomial& polynomial(int segments) {
     auto found = polynomials_.find(segments);
     if (found == polynomials_.end()) {
-      found = polynomials_.emplace(segments, nested4_polynomial(segments)).first;
+      found = polynomials_.emplace(segments, schemes::nested4_polynomial(segments)).first;
     }
     return found->second;
   }
@@ -91,7 +93,7 @@ class Nested4 final : public Method<Real> {
     if (static_cast<int>(unit_stages_.size()) == segments) return;
     auto found = tableaus_.find(segments);
     if (found == tableaus_.end()) {
-      const auto tableau = nested4_tableau<Real>(segments, polynomial(segments));
+      const auto tableau = schemes::nested4_tableau<Real>(segments, polynomial(segments));
       found = tableaus_.emplace(segments, tableau).first;
     }
     tableau_ = &found->second;
@@ -99,7 +101,7 @@ class Nested4 final : public Method<Real> {
     unit_stages_.clear();
     Real time = 0;
     Real rise = 0;
-    Segment<Real>(segments, tableau_->alpha).for_each_stage([&](Real nu, Real kappa) {
+    schemes::Segment<Real>(segments, tableau_->alpha).for_each_stage([&](Real nu, Real kappa) {
       const Real length = kappa / tableau_->alpha;
       unit_stages_.push_back({time, length, nu});
       rise = length - nu * rise;
@@ -197,9 +199,9 @@ class Nested4 final : public Method<Real> {
     return sum;
   }
 
-  std::map<int, Nested4Polynomial> polynomials_;
-  std::map<int, Nested4Tableau<Real>> tableaus_;
-  const Nested4Tableau<Real>* tableau_ = nullptr;
+  std::map<int, schemes::Nested4Polynomial> polynomials_;
+  std::map<int, schemes::Nested4Tableau<Real>> tableaus_;
+  const schemes::Nested4Tableau<Real>* tableau_ = nullptr;
   std::vector<UnitStage> unit_stages_;
   std::vector<Stage<Real>> stages_;
 };

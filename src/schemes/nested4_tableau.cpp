@@ -1,4 +1,4 @@
-#include "integrate/nested4_tableau.hpp"
+#include "schemes/nested4_tableau.hpp"
 
 #include <algorithm>
 #include <cstddef>
@@ -7,9 +7,9 @@
 #include <stdexcept>
 #include <utility>
 
-#include "integrate/real.hpp"
+#include "support/real.hpp"
 
-namespace frkc::detail::integrate {
+namespace frkc::detail::schemes {
 namespace {
 
 /// A B-series of y + ..., with one entry for each rooted tree up to order 4.
@@ -234,4 +234,4 @@ Nested4Tableau<Real> nested4_tableau(int segments, const Nested4Polynomial& poly
 FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE)
 #undef FRKC_INSTANTIATE
 
-}  // namespace frkc::detail::integrate
+}  // namespace frkc::detail::schemes

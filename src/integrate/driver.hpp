@@ -9,23 +9,23 @@
 
 #include "integrate/controller.hpp"
 #include "integrate/first_step.hpp"
-#include "integrate/schedule.hpp"
 #include "integrate/spectral_radius.hpp"
 #include "integrate/stage_planner.hpp"
 #include "integrate/step_monitor.hpp"
+#include "integrate/timeline.hpp"
 
 namespace frkc::detail::integrate {
 
 /// Takes one accepted step at a time: chooses it, attempts it until it holds, and keeps what its
 /// dense output needs. It throws Failure if no step can be taken.
 template <class Real>
-class Marcher {
+class Driver {
  public:
-  Marcher(Executor<Real>& executor, Real start, const Options& options,
-          const SlotCallbacks<Real>& callbacks, const Ranks& ranks);
+  Driver(Executor<Real>& executor, Real start, const Options& options,
+         const SlotCallbacks<Real>& callbacks, const Ranks& ranks);
 
-  /// Steps toward the boundary, which without error control it reaches unless a cap forbids.
-  void step(const Boundary<Real>& boundary, bool controlled);
+  /// Steps toward the limit, which without error control it reaches unless a cap forbids.
+  void step(const TimeLimit<Real>& limit, bool controlled);
   /// target = the state at a time in the last step.
   void interpolate(Real time, Slot target);
   /// Goes back to a time in the last step.
@@ -34,7 +34,7 @@ class Marcher {
   void restart(Real time);
   /// f may jump at the current time.
   void note_jump();
-  [[nodiscard]] double spectral_radius(const Boundary<Real>& boundary, bool controlled);
+  [[nodiscard]] double spectral_radius(const TimeLimit<Real>& limit, bool controlled);
 
   [[nodiscard]] Real time() const { return time_; }
   [[nodiscard]] bool has_dense_output() const { return dense_end_ != no_slot; }
@@ -64,42 +64,42 @@ class Marcher {
   void resume(const std::vector<Slot>& live_slots);
 
  private:
-  void begin(const Boundary<Real>& boundary, bool controlled);
-  void take_slope(const Boundary<Real>& boundary, bool controlled);
+  void begin(const TimeLimit<Real>& limit, bool controlled);
+  void take_slope(const TimeLimit<Real>& limit, bool controlled);
   void carry_slope();
   void end_dense_output();
   void discard_attempt();
   void require_finite_slope(Real time);
-  [[nodiscard]] Step<Real> make_step(const Boundary<Real>& boundary, Plan plan, bool controlled);
-  [[nodiscard]] Step<Real> room(const Boundary<Real>& boundary);
-  [[nodiscard]] double distance(const Boundary<Real>& boundary) const;
-  [[nodiscard]] double bound_over(const Boundary<Real>& boundary, double length, bool controlled);
-  [[nodiscard]] Plan stable_plan(double wanted, double bound, const Boundary<Real>& boundary,
-                                 bool controlled);
+  [[nodiscard]] Step<Real> make_step(const TimeLimit<Real>& limit, StepSize size, bool controlled);
+  [[nodiscard]] Step<Real> room(const TimeLimit<Real>& limit);
+  [[nodiscard]] double distance(const TimeLimit<Real>& limit) const;
+  [[nodiscard]] double bound_over(const TimeLimit<Real>& limit, double length, bool controlled);
+  [[nodiscard]] StepSize stable_size(double wanted, double bound, const TimeLimit<Real>& limit,
+                                     bool controlled);
   void offer_slope(Step<Real>& step);
   Outcome<Real> attempt(Step<Real> step);
-  void commit(const Step<Real>& step, const Boundary<Real>& boundary, double bound, double error);
+  void commit(const Step<Real>& step, const TimeLimit<Real>& limit, double bound, double error);
 
-  void controlled_step(const Boundary<Real>& boundary);
-  void propose_first_step(const Boundary<Real>& boundary);
-  [[nodiscard]] Plan controlled_plan(const Boundary<Real>& boundary, double bound);
+  void controlled_step(const TimeLimit<Real>& limit);
+  void propose_first_step(const TimeLimit<Real>& limit);
+  [[nodiscard]] StepSize controlled_size(const TimeLimit<Real>& limit, double bound);
   Cause reject(const Step<Real>& step, const Outcome<Real>& outcome, double bound);
   [[nodiscard]] StepPath path_of(const Step<Real>& step) const;
   [[nodiscard]] double allowed_stretch(const Step<Real>& step);
 
   [[nodiscard]] bool time_hardly_matters(const Step<Real>& step);
-  void creep(const Boundary<Real>& boundary);
-  void creep_across(const Step<Real>& whole, const Boundary<Real>& boundary);
+  void creep(const TimeLimit<Real>& limit);
+  void creep_across(const Step<Real>& whole, const TimeLimit<Real>& limit);
 
   /// How often a fixed step has been repeated, and how fast it last changed the state.
   struct Suspicion {
     int repeats = 0;
     double rate = 0;
   };
-  void fixed_step(const Boundary<Real>& boundary);
+  void fixed_step(const TimeLimit<Real>& limit);
   [[nodiscard]] bool can_trust(const Step<Real>& step, const Outcome<Real>& outcome,
                                Suspicion& suspicion);
-  [[nodiscard]] Plan fixed_plan(const Boundary<Real>& boundary, double longest, double bound);
+  [[nodiscard]] StepSize fixed_size(const TimeLimit<Real>& limit, double longest, double bound);
   [[nodiscard]] double rate_of_change(const Step<Real>& step);
   [[nodiscard]] bool looks_unstable(const Step<Real>& step, double rate);
   void warn_once(const std::string& start, const std::string& rest);

@@ -1,4 +1,4 @@
-#include "integrate/marcher.hpp"
+#include "integrate/driver.hpp"
 
 #include <limits>
 
@@ -38,8 +38,8 @@ double apply_tolerances(Executor<Real>& executor, const Options& options) {
 }  // namespace
 
 template <class Real>
-Marcher<Real>::Marcher(Executor<Real>& executor, Real start, const Options& options,
-                       const SlotCallbacks<Real>& callbacks, const Ranks& ranks)
+Driver<Real>::Driver(Executor<Real>& executor, Real start, const Options& options,
+                     const SlotCallbacks<Real>& callbacks, const Ranks& ranks)
     : executor_(executor, statistics_),
       monitor_(dynamic_cast<StepMonitor*>(&executor)),
       rtol_(apply_tolerances(executor, options)),
@@ -67,17 +67,17 @@ Marcher<Real>::Marcher(Executor<Real>& executor, Real start, const Options& opti
 }
 
 template <class Real>
-void Marcher<Real>::step(const Boundary<Real>& boundary, bool controlled) {
-  begin(boundary, controlled);
+void Driver<Real>::step(const TimeLimit<Real>& limit, bool controlled) {
+  begin(limit, controlled);
   if (controlled) {
-    controlled_step(boundary);
+    controlled_step(limit);
   } else {
-    fixed_step(boundary);
+    fixed_step(limit);
   }
 }
 
 template <class Real>
-void Marcher<Real>::interpolate(Real time, Slot target) {
+void Driver<Real>::interpolate(Real time, Slot target) {
   if (time == time_ || time == last_.from) {
     const Slot source = time == time_ ? state_slot : previous_slot;
     return assign<Real>(executor_, target, Combination<Real>(source));
@@ -94,7 +94,7 @@ void Marcher<Real>::interpolate(Real time, Slot target) {
 }
 
 template <class Real>
-void Marcher<Real>::truncate(Real time) {
+void Driver<Real>::truncate(Real time) {
   if (time == time_) return;
   interpolate(time, output_slot);
   executor_.swap(state_slot, next_slot);
@@ -103,12 +103,12 @@ void Marcher<Real>::truncate(Real time) {
   time_ = info_.to = time;
   at_stop_ = slope_carries_ = false;
   // The caller often turns the solution round here, and a long step would pass the next root too.
-  controller_.propose(static_cast<double>(
-      std::max(magnitude(last_.length) / 10000, 8 * Schedule<Real>::resolution(time))));
+  controller_.propose(
+      static_cast<double>(std::max(magnitude(last_.length) / 10000, 8 * time_resolution(time))));
 }
 
 template <class Real>
-void Marcher<Real>::restart(Real time) {
+void Driver<Real>::restart(Real time) {
   slope_carries_ = had_slope_ = state_checked_ = false;
   end_dense_output();
   time_ = time;
@@ -118,29 +118,29 @@ void Marcher<Real>::restart(Real time) {
 }
 
 template <class Real>
-void Marcher<Real>::note_jump() {
+void Driver<Real>::note_jump() {
   at_stop_ = true;
   radius_.invalidate();
   controller_.forget_trend();
 }
 
 template <class Real>
-double Marcher<Real>::spectral_radius(const Boundary<Real>& boundary, bool controlled) {
-  begin(boundary, controlled);
+double Driver<Real>::spectral_radius(const TimeLimit<Real>& limit, bool controlled) {
+  begin(limit, controlled);
   return radius_.bound(time_, controlled);
 }
 
 template <class Real>
-std::vector<Slot> Marcher<Real>::live_slots() const {
+std::vector<Slot> Driver<Real>::live_slots() const {
   std::vector<Slot> slots{state_slot};
   if (slope_carries_ && executor_.holds(next_slope_slot)) slots.push_back(next_slope_slot);
-  if (executor_.holds(probe_slot)) slots.push_back(probe_slot);
+  if (executor_.holds(power_vector_slot)) slots.push_back(power_vector_slot);
   return slots;
 }
 
 template <class Real>
-void Marcher<Real>::resume(const std::vector<Slot>& live_slots) {
-  for (const Slot slot : {next_slope_slot, probe_slot}) {
+void Driver<Real>::resume(const std::vector<Slot>& live_slots) {
+  for (const Slot slot : {next_slope_slot, power_vector_slot}) {
     if (std::count(live_slots.begin(), live_slots.end(), slot) > 0) {
       executor_.adopt(slot);
     } else {
@@ -153,7 +153,7 @@ void Marcher<Real>::resume(const std::vector<Slot>& live_slots) {
 }
 
 template <class Real>
-void Marcher<Real>::carry_slope() {
+void Driver<Real>::carry_slope() {
   if (slope_carries_ && executor_.holds(next_slope_slot)) {
     executor_.swap(slope_slot, next_slope_slot);
   } else {
@@ -163,7 +163,7 @@ void Marcher<Real>::carry_slope() {
 }
 
 template <class Real>
-void Marcher<Real>::end_dense_output() {
+void Driver<Real>::end_dense_output() {
   carry_slope();
   dense_end_ = no_slot;
   discard_attempt();
@@ -171,36 +171,36 @@ void Marcher<Real>::end_dense_output() {
 }
 
 template <class Real>
-void Marcher<Real>::discard_attempt() {
+void Driver<Real>::discard_attempt() {
   executor_.discard(next_slope_slot);
   for (Slot slot = first_method_slot; slot < first_free_slot; ++slot) executor_.discard(slot);
 }
 
 /// Makes ready all that depends on the state alone.
 template <class Real>
-void Marcher<Real>::begin(const Boundary<Real>& boundary, bool controlled) {
+void Driver<Real>::begin(const TimeLimit<Real>& limit, bool controlled) {
   end_dense_output();
   if (!state_checked_ && !std::isfinite(plain_norm(executor_, Combination<Real>(state_slot)))) {
     throw Failure{Cause::state_not_finite};
   }
   state_checked_ = true;
-  take_slope(boundary, controlled);
+  take_slope(limit, controlled);
 }
 
 /// And the spectral radius, if that is due.
 template <class Real>
-void Marcher<Real>::take_slope(const Boundary<Real>& boundary, bool controlled) {
-  const Step<Real> ahead = room(boundary);
+void Driver<Real>::take_slope(const TimeLimit<Real>& limit, bool controlled) {
+  const Step<Real> ahead = room(limit);
   if (traits_.uses_slopes && !executor_.holds(slope_slot)) {
     evaluate_at_state(executor_, Part::whole, ahead.time_at(0), slope_slot);
   }
-  const double length = controlled ? controller_.proposal() : distance(boundary);
+  const double length = controlled ? controller_.proposal() : distance(limit);
   const bool slack = planner_.has_slack(length * radius_.bound(time_, controlled));
   radius_.update(ahead.time_at(0), controlled, slack);
 }
 
 template <class Real>
-void Marcher<Real>::require_finite_slope(Real time) {
+void Driver<Real>::require_finite_slope(Real time) {
   if (!executor_.holds(slope_slot)) evaluate_at_state(executor_, Part::whole, time, slope_slot);
   if (!std::isfinite(plain_norm(executor_, Combination<Real>(slope_slot)))) {
     throw Failure{Cause::slope_not_finite};
@@ -208,28 +208,28 @@ void Marcher<Real>::require_finite_slope(Real time) {
 }
 
 template <class Real>
-double Marcher<Real>::distance(const Boundary<Real>& boundary) const {
-  return static_cast<double>(magnitude(boundary.time - time_));
+double Driver<Real>::distance(const TimeLimit<Real>& limit) const {
+  return static_cast<double>(magnitude(limit.time - time_));
 }
 
 /// Also tells the executor that its next evaluations belong to this step.
 template <class Real>
-Step<Real> Marcher<Real>::make_step(const Boundary<Real>& boundary, Plan plan, bool controlled) {
-  const Real sign = boundary.time < time_ ? -1 : 1;
-  const Real to = plan.length >= distance(boundary) ? boundary.time : time_ + sign * plan.length;
+Step<Real> Driver<Real>::make_step(const TimeLimit<Real>& limit, StepSize size, bool controlled) {
+  const Real sign = limit.time < time_ ? -1 : 1;
+  const Real to = size.length >= distance(limit) ? limit.time : time_ + sign * size.length;
   if (!is_finite(to)) throw Failure{Cause::endless_time};
   const Real length = to - time_;
   const auto inset = [&](Real end) {
-    const Real at_zero = std::min(Real(1e-30), Schedule<Real>::resolution(length));
-    const Real rounding = end == 0 ? at_zero : Schedule<Real>::resolution(end);
+    const Real at_zero = std::min(Real(1e-30), time_resolution(length));
+    const Real rounding = end == 0 ? at_zero : time_resolution(end);
     return sign * std::min(rounding, magnitude(length)) / 2;
   };
   const Real first = at_stop_ ? time_ + inset(time_) : time_;
-  const Real last = boundary.stop && to == boundary.time ? to - inset(to) : to;
+  const Real last = limit.stop && to == limit.time ? to - inset(to) : to;
   executor_.begin_step(time_, to);
   return {.from = time_,
           .length = length,
-          .segments = plan.segments,
+          .segments = size.segments,
           .controlled = controlled,
           .like_the_last = controller_.is_proven(static_cast<double>(magnitude(length))),
           .earliest = std::min(first, last),
@@ -238,41 +238,41 @@ Step<Real> Marcher<Real>::make_step(const Boundary<Real>& boundary, Plan plan, b
 
 /// A step as long as any that may follow, for the evaluations that choose the real one.
 template <class Real>
-Step<Real> Marcher<Real>::room(const Boundary<Real>& boundary) {
+Step<Real> Driver<Real>::room(const TimeLimit<Real>& limit) {
   // An end such as 1e300 stands for infinity, and says nothing of the problem's scale.
   const double unit = std::max(1.0, static_cast<double>(magnitude(time_)));
-  const double length = distance(boundary) < 1e20 * unit ? distance(boundary) : unit;
-  return make_step(boundary, {std::min(length, 10 * max_step_)}, true);
+  const double length = distance(limit) < 1e20 * unit ? distance(limit) : unit;
+  return make_step(limit, {std::min(length, 10 * max_step_)}, true);
 }
 
 template <class Real>
-double Marcher<Real>::bound_over(const Boundary<Real>& boundary, double length, bool controlled) {
-  length = std::min({length, max_step_, distance(boundary), 1e300});
-  return radius_.bound(boundary.time < time_ ? time_ - length : time_ + length, controlled);
+double Driver<Real>::bound_over(const TimeLimit<Real>& limit, double length, bool controlled) {
+  length = std::min({length, max_step_, distance(limit), 1e300});
+  return radius_.bound(limit.time < time_ ? time_ - length : time_ + length, controlled);
 }
 
 template <class Real>
-Plan Marcher<Real>::stable_plan(double wanted, double bound, const Boundary<Real>& boundary,
-                                bool controlled) {
-  const auto shortest = static_cast<double>(Schedule<Real>::resolution(time_));
+StepSize Driver<Real>::stable_size(double wanted, double bound, const TimeLimit<Real>& limit,
+                                   bool controlled) {
+  const auto shortest = static_cast<double>(time_resolution(time_));
   if (max_step_ < shortest) throw Failure{Cause::max_step_underflow};
-  const Plan plan = planner_.stable(wanted, bound, controlled);
-  if (plan.length < wanted) {
+  const StepSize size = planner_.stable(wanted, bound, controlled);
+  if (size.length < wanted) {
     // The caller may mean to stop long before a distant end, so the run gets a chance first.
     const bool given_time = !controlled || statistics_.evaluations > 1'000'000;
-    const double ahead = given_time && is_finite(boundary.time) ? distance(boundary) : 0;
-    if (plan.length <= shortest ||
-        ahead / plan.length * method_->stages(plan.segments) > evaluation_limit) {
+    const double ahead = given_time && is_finite(limit.time) ? distance(limit) : 0;
+    if (size.length <= shortest ||
+        ahead / size.length * method_->stages(size.segments) > evaluation_limit) {
       throw Failure{Cause::too_stiff};
     }
   }
-  return plan;
+  return size;
 }
 
 /// A slope that was at hand once is found again, so that an attempt which was cancelled is repeated
 /// with the same roundings.
 template <class Real>
-void Marcher<Real>::offer_slope(Step<Real>& step) {
+void Driver<Real>::offer_slope(Step<Real>& step) {
   had_slope_ = had_slope_ || executor_.holds(slope_slot);
   step.has_slope =
       had_slope_ && step.controlled && step.segments <= traits_.most_segments_from_slope;
@@ -284,7 +284,7 @@ void Marcher<Real>::offer_slope(Step<Real>& step) {
 }
 
 template <class Real>
-Outcome<Real> Marcher<Real>::attempt(Step<Real> step) {
+Outcome<Real> Driver<Real>::attempt(Step<Real> step) {
   discard_attempt();
   executor_.discard(next_slot);
   if (!traits_.uses_slopes) offer_slope(step);
@@ -298,13 +298,13 @@ Outcome<Real> Marcher<Real>::attempt(Step<Real> step) {
 }
 
 template <class Real>
-void Marcher<Real>::commit(const Step<Real>& step, const Boundary<Real>& boundary, double bound,
-                           double error) {
-  const bool arrived = step.length == boundary.time - time_;
+void Driver<Real>::commit(const Step<Real>& step, const TimeLimit<Real>& limit, double bound,
+                          double error) {
+  const bool arrived = step.length == limit.time - time_;
   executor_.swap(state_slot, previous_slot);
   executor_.swap(state_slot, next_slot);
-  time_ = arrived ? boundary.time : time_ + step.length;
-  at_stop_ = arrived && boundary.stop;
+  time_ = arrived ? limit.time : time_ + step.length;
+  at_stop_ = arrived && limit.stop;
   slope_carries_ = !at_stop_;
   last_ = step;
   crept_ = had_slope_ = false;
@@ -317,7 +317,7 @@ void Marcher<Real>::commit(const Step<Real>& step, const Boundary<Real>& boundar
 }
 
 template <class Real>
-StepPath Marcher<Real>::path_of(const Step<Real>& step) const {
+StepPath Driver<Real>::path_of(const Step<Real>& step) const {
   return {.from = static_cast<double>(step.time_at(0)),
           .to = static_cast<double>(step.time_at(1)),
           .start = state_slot,
@@ -327,14 +327,14 @@ StepPath Marcher<Real>::path_of(const Step<Real>& step) const {
 // Steps under error control.
 
 template <class Real>
-void Marcher<Real>::controlled_step(const Boundary<Real>& boundary) {
-  if (controller_.proposal() == 0) propose_first_step(boundary);
-  const auto shortest = static_cast<double>(Schedule<Real>::resolution(time_));
+void Driver<Real>::controlled_step(const TimeLimit<Real>& limit) {
+  if (controller_.proposal() == 0) propose_first_step(limit);
+  const auto shortest = static_cast<double>(time_resolution(time_));
   Cause cause = Cause::step_underflow;
   for (int attempts = 0; attempts < attempt_limit && controller_.proposal() > shortest;
        ++attempts) {
-    const double bound = bound_over(boundary, controller_.proposal(), true);
-    const Step<Real> step = make_step(boundary, controlled_plan(boundary, bound), true);
+    const double bound = bound_over(limit, controller_.proposal(), true);
+    const Step<Real> step = make_step(limit, controlled_size(limit, bound), true);
     const Outcome<Real> outcome = attempt(step);
     if (outcome.reply == Reply::ok && outcome.error <= 1) {
       const auto length = static_cast<double>(magnitude(step.length));
@@ -345,20 +345,20 @@ void Marcher<Real>::controlled_step(const Boundary<Real>& boundary) {
         continue;
       }
       const auto error = static_cast<double>(outcome.error);
-      controller_.accept(length, error, distance(boundary) < controller_.proposal());
+      controller_.accept(length, error, distance(limit) < controller_.proposal());
       controller_.propose(std::min(controller_.proposal(), stretch * length));
       const double sound_steps = std::floor(20 * rtol_ / static_cast<double>(executor_.epsilon()));
       if (rtol_ > 0 && static_cast<double>(statistics_.steps) == sound_steps) {
         warn_once("round-off may exceed the tolerance",
                   " after so many steps: use a wider number type, or a larger rtol");
       }
-      return commit(step, boundary, bound, error);
+      return commit(step, limit, bound, error);
     }
     cause = reject(step, outcome, bound);
   }
   try {
     if (cause != Cause::step_underflow || controller_.proposal() > shortest) throw Failure{cause};
-    creep(boundary);
+    creep(limit);
   } catch (const Failure&) {
     // A caller who mends the problem and goes on needs a new first step.
     controller_.propose(0);
@@ -367,9 +367,9 @@ void Marcher<Real>::controlled_step(const Boundary<Real>& boundary) {
 }
 
 template <class Real>
-double Marcher<Real>::allowed_stretch(const Step<Real>& step) {
+double Driver<Real>::allowed_stretch(const Step<Real>& step) {
   const auto length = static_cast<double>(magnitude(step.length));
-  const auto least = 64 * static_cast<double>(Schedule<Real>::resolution(time_, step.length));
+  const auto least = 64 * static_cast<double>(time_resolution(time_, step.length));
   if (monitor_ == nullptr || length <= 2 * least) return HUGE_VAL;
   StepPath path = path_of(step);
   if (traits_.cheap_interpolation && monitor_->needs_middle()) {
@@ -383,20 +383,20 @@ double Marcher<Real>::allowed_stretch(const Step<Real>& step) {
 }
 
 template <class Real>
-void Marcher<Real>::propose_first_step(const Boundary<Real>& boundary) {
-  const Step<Real> ahead = room(boundary);
+void Driver<Real>::propose_first_step(const TimeLimit<Real>& limit) {
+  const Step<Real> ahead = room(limit);
   require_finite_slope(ahead.time_at(0));
   const double length =
       first_step_ > 0
           ? first_step_
           : first_step_length(executor_, ahead, radius_.bound(time_, true), traits_.error_order);
-  controller_.propose(std::max(length, 8 * static_cast<double>(Schedule<Real>::resolution(time_))));
+  controller_.propose(std::max(length, 8 * static_cast<double>(time_resolution(time_))));
 }
 
 template <class Real>
-Plan Marcher<Real>::controlled_plan(const Boundary<Real>& boundary, double bound) {
+StepSize Driver<Real>::controlled_size(const TimeLimit<Real>& limit, double bound) {
   const bool as_given = first_step_ > 0 && statistics_.steps + statistics_.rejected == 0;
-  const double remaining = distance(boundary);
+  const double remaining = distance(limit);
   const double stretched = controller_.proposal() * (as_given ? 1 : controller_.stretch());
   const double longest = std::min(stretched, max_step_);
   double wanted = std::min(controller_.proposal(), max_step_);
@@ -405,13 +405,13 @@ Plan Marcher<Real>::controlled_plan(const Boundary<Real>& boundary, double bound
   } else if (remaining < 1.001 * longest) {
     wanted = remaining / 2;  // leave no sliver
   }
-  const Plan plan = stable_plan(wanted, bound, boundary, true);
-  return plan.length >= remaining || as_given ? plan : planner_.cheapest(plan, longest, bound);
+  const StepSize size = stable_size(wanted, bound, limit, true);
+  return size.length >= remaining || as_given ? size : planner_.cheapest(size, longest, bound);
 }
 
 /// Returns the cause to report if no shorter step succeeds.
 template <class Real>
-Cause Marcher<Real>::reject(const Step<Real>& step, const Outcome<Real>& outcome, double bound) {
+Cause Driver<Real>::reject(const Step<Real>& step, const Outcome<Real>& outcome, double bound) {
   ++statistics_.rejected;
   discard_attempt();
   const auto length = static_cast<double>(magnitude(step.length));
@@ -436,7 +436,7 @@ Cause Marcher<Real>::reject(const Step<Real>& step, const Outcome<Real>& outcome
 // steps at one time make up the shortest step that the clock can show.
 
 template <class Real>
-bool Marcher<Real>::time_hardly_matters(const Step<Real>& step) {
+bool Driver<Real>::time_hardly_matters(const Step<Real>& step) {
   if (!executor_.holds(slope_slot)) {
     evaluate_at_state(executor_, Part::whole, step.time_at(0), slope_slot);
   }
@@ -446,13 +446,13 @@ bool Marcher<Real>::time_hardly_matters(const Step<Real>& step) {
 }
 
 template <class Real>
-void Marcher<Real>::creep(const Boundary<Real>& boundary) {
-  const auto tick = static_cast<double>(Schedule<Real>::resolution(time_));
-  const Step<Real> whole = make_step(boundary, {tick, traits_.min_segments}, true);
+void Driver<Real>::creep(const TimeLimit<Real>& limit) {
+  const auto tick = static_cast<double>(time_resolution(time_));
+  const Step<Real> whole = make_step(limit, {tick, traits_.min_segments}, true);
   if (whole.length == 0 || !time_hardly_matters(whole)) throw Failure{Cause::step_underflow};
   assign<Real>(executor_, previous_slot, Combination<Real>(state_slot));
   try {
-    creep_across(whole, boundary);
+    creep_across(whole, limit);
   } catch (...) {
     executor_.swap(state_slot, previous_slot);
     restart(time_);
@@ -460,40 +460,40 @@ void Marcher<Real>::creep(const Boundary<Real>& boundary) {
   }
   executor_.swap(state_slot, next_slot);
   executor_.swap(state_slot, previous_slot);
-  commit(whole, boundary, radius_.bound(time_, true), 0);
+  commit(whole, limit, radius_.bound(time_, true), 0);
   crept_ = true;
 }
 
 /// Advances state_slot, and not the time.
 template <class Real>
-void Marcher<Real>::creep_across(const Step<Real>& whole, const Boundary<Real>& boundary) {
+void Driver<Real>::creep_across(const Step<Real>& whole, const TimeLimit<Real>& limit) {
   const auto total = static_cast<double>(magnitude(whole.length));
   Step<Real> step = whole;
   step.earliest = step.latest = whole.time_at(0);
   step.like_the_last = false;
   double done = 0;
   for (int attempts = 0; done < total; ++attempts) {
-    if (attempts == creep_limit || controller_.proposal() <= Schedule<double>::resolution(done)) {
+    if (attempts == creep_limit || controller_.proposal() <= time_resolution(done)) {
       throw Failure{Cause::step_underflow};
     }
     const double bound = radius_.bound(time_, true);
     const double remaining = total - done;
-    const Plan plan = planner_.stable(std::min(controller_.proposal(), remaining), bound, true);
-    step.length = whole.length < 0 ? -plan.length : plan.length;
-    step.segments = plan.segments;
+    const StepSize size = planner_.stable(std::min(controller_.proposal(), remaining), bound, true);
+    step.length = whole.length < 0 ? -size.length : size.length;
+    step.segments = size.segments;
     const Outcome<Real> outcome = attempt(step);
     if (outcome.reply != Reply::ok || !(outcome.error <= 1)) {
       reject(step, outcome, bound);
       continue;
     }
-    controller_.accept(plan.length, static_cast<double>(outcome.error),
+    controller_.accept(size.length, static_cast<double>(outcome.error),
                        remaining < controller_.proposal());
-    done = plan.length == remaining ? total : done + plan.length;
+    done = size.length == remaining ? total : done + size.length;
     executor_.swap(state_slot, next_slot);
     if (monitor_ != nullptr) monitor_->note_accepted();
-    radius_.note_step(method_->stages(plan.segments));
+    radius_.note_step(method_->stages(size.segments));
     carry_slope();
-    take_slope(boundary, true);
+    take_slope(limit, true);
   }
   discard_attempt();
 }
@@ -502,27 +502,27 @@ void Marcher<Real>::creep_across(const Step<Real>& whole, const Boundary<Real>& 
 // suspiciously fast is repeated with more stages, to see whether the change goes away.
 
 template <class Real>
-void Marcher<Real>::fixed_step(const Boundary<Real>& boundary) {
+void Driver<Real>::fixed_step(const TimeLimit<Real>& limit) {
   double longest = max_step_;
   Suspicion suspicion;
   for (int attempts = 0; attempts < attempt_limit; ++attempts, ++statistics_.rejected) {
-    const double bound = bound_over(boundary, longest, false) * std::pow(4, suspicion.repeats);
-    const Step<Real> step = make_step(boundary, fixed_plan(boundary, longest, bound), false);
+    const double bound = bound_over(limit, longest, false) * std::pow(4, suspicion.repeats);
+    const Step<Real> step = make_step(limit, fixed_size(limit, longest, bound), false);
     const Outcome<Real> outcome = attempt(step);
     if (outcome.reply == Reply::retry) {
       longest = static_cast<double>(magnitude(step.length)) / 2;
-      if (longest <= Schedule<Real>::resolution(time_)) break;
+      if (longest <= time_resolution(time_)) break;
     } else if (can_trust(step, outcome, suspicion)) {
       if (monitor_ != nullptr) monitor_->note_fixed_step(path_of(step));
-      return commit(step, boundary, bound, 0);
+      return commit(step, limit, bound, 0);
     }
   }
   throw Failure{Cause::endless_retries};
 }
 
 template <class Real>
-bool Marcher<Real>::can_trust(const Step<Real>& step, const Outcome<Real>& outcome,
-                              Suspicion& suspicion) {
+bool Driver<Real>::can_trust(const Step<Real>& step, const Outcome<Real>& outcome,
+                             Suspicion& suspicion) {
   if (planner_.fixed() && is_finite(outcome.error)) return true;
   const double rate = rate_of_change(step);
   const bool finite = std::isfinite(rate);
@@ -543,11 +543,11 @@ bool Marcher<Real>::can_trust(const Step<Real>& step, const Outcome<Real>& outco
   return false;
 }
 
-/// Equal parts of the way to the boundary, as few as the caps allow.
+/// Equal parts of the way to the limit, as few as the caps allow.
 template <class Real>
-Plan Marcher<Real>::fixed_plan(const Boundary<Real>& boundary, double longest, double bound) {
-  const double remaining = distance(boundary);
-  const double allowed = stable_plan(std::min(remaining, longest), bound, boundary, false).length;
+StepSize Driver<Real>::fixed_size(const TimeLimit<Real>& limit, double longest, double bound) {
+  const double remaining = distance(limit);
+  const double allowed = stable_size(std::min(remaining, longest), bound, limit, false).length;
   const double length = remaining / std::max(1.0, std::ceil(remaining / allowed - 1e-9));
   const int segments = planner_.stable(std::min(length, allowed), bound, false).segments;
   if (planner_.fixed() &&
@@ -562,13 +562,13 @@ Plan Marcher<Real>::fixed_plan(const Boundary<Real>& boundary, double longest, d
 }
 
 template <class Real>
-double Marcher<Real>::rate_of_change(const Step<Real>& step) {
+double Driver<Real>::rate_of_change(const Step<Real>& step) {
   return plain_norm(executor_, difference<Real>(next_slot, state_slot)) /
          static_cast<double>(magnitude(step.length));
 }
 
 template <class Real>
-bool Marcher<Real>::looks_unstable(const Step<Real>& step, double rate) {
+bool Driver<Real>::looks_unstable(const Step<Real>& step, double rate) {
   if (rate <= 4 * quiet_rate_) return false;
   const double change = rate * static_cast<double>(magnitude(step.length));
   const double size = plain_norm(executor_, Combination<Real>(state_slot));
@@ -578,12 +578,12 @@ bool Marcher<Real>::looks_unstable(const Step<Real>& step, double rate) {
 }
 
 template <class Real>
-void Marcher<Real>::warn_once(const std::string& start, const std::string& rest) {
+void Driver<Real>::warn_once(const std::string& start, const std::string& rest) {
   const auto same = [&](const std::string& warning) { return warning.starts_with(start); };
   if (std::none_of(warnings_.begin(), warnings_.end(), same)) warnings_.push_back(start + rest);
 }
 
-#define FRKC_INSTANTIATE(Real) template class Marcher<Real>;
+#define FRKC_INSTANTIATE(Real) template class Driver<Real>;
 FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE)
 #undef FRKC_INSTANTIATE
 
