@@ -117,7 +117,7 @@ void describe(System<ScalarOf<T>>& system, Split<Linear, Reaction> f) {
 
 }  // namespace detail
 
-/// Declares that f is analytic and also accepts a complex time and state, as frkc1 and frkc2 need.
+/// Declares that f is analytic and also accepts a complex time and state, as frkc2 needs.
 /// A generic lambda, [](auto t, auto y, auto dy), serves for both.
 template <class F>
 detail::Analytic<F> analytic(F f) {

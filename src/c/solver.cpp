@@ -11,6 +11,7 @@
 #include <string>
 
 #include "integrate/failure.hpp"
+#include "integrate/methods/registry.hpp"
 
 struct frkc_solver {
   frkc_rhs f = nullptr;
@@ -184,11 +185,11 @@ int frkc_set(frkc_solver* solver, int option, double value) {
 int frkc_set_method(frkc_solver* solver, const char* name) {
   return configure(solver, [&] {
     const std::string method = name != nullptr ? name : "";
-    const auto known = {"auto", "nested4", "rkc2", "rkl2", "frkc1"};
-    if (std::ranges::find(known, method) == known.end()) {
-      throw std::invalid_argument(
-          "method \"" + method +
-          "\" is not one for a real f: use auto, nested4, rkc2, rkl2 or frkc1");
+    namespace integrate = frkc::detail::integrate;
+    const integrate::MethodEntry* entry = integrate::find_method(method);
+    if (method != "auto" && (entry == nullptr || entry->needs != integrate::Needs::nothing)) {
+      throw std::invalid_argument("method \"" + method + "\" is not one for a real f: use " +
+                                  integrate::method_list("", true));
     }
     solver->options.method = method;
   });

@@ -8,6 +8,7 @@
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/launcher.hpp"
+#include "integrate/methods/registry.hpp"
 
 namespace frkc::detail::cli {
 namespace {
@@ -21,7 +22,7 @@ std::string version_text(bool has_mpi) {
 void add_model_options(CLI::App& command, ModelArguments& given) {
   std::vector<std::string>& overrides = given.changes.overrides;
   const auto add_setting = [&](const char* flag, const std::vector<std::string>& keys,
-                               const char* help) {
+                               const std::string& help) {
     const auto set = [&overrides, keys](const std::string& value) {
       for (const std::string& key : keys) overrides.emplace_back(key + '=').append(value);
     };
@@ -32,9 +33,7 @@ void add_model_options(CLI::App& command, ModelArguments& given) {
       .add_option("--set", overrides, "Change a parameter, or a dotted key such as grid.x.cells")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
-  add_setting("--method", {"solver.method"},
-              "auto, nested4, rkc2, rkl2, frkc1, frkc2, frkc3..., frkc2s, frkc4s or frkc6s")
-      ->type_name("NAME");
+  add_setting("--method", {"solver.method"}, integrate::method_list("..."))->type_name("NAME");
   add_setting("--tol", {"solver.rtol", "solver.atol"}, "The relative and absolute tolerance")
       ->type_name("X");
   add_setting("--steps", {"solver.steps"}, "Take N equal steps, with no error control")

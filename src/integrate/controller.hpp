@@ -1,3 +1,5 @@
+// Proposes step lengths from error estimates: the predictive controller of Gustafsson, as in
+// Hairer and Wanner, Solving ODEs II, section IV.8.
 #pragma once
 
 #include <algorithm>
@@ -5,8 +7,6 @@
 
 namespace frkc::detail::integrate {
 
-/// Proposes step lengths from error estimates: the predictive controller of Gustafsson, as in
-/// Hairer and Wanner, Solving ODEs II, section IV.8.
 class Controller {
  public:
   explicit Controller(int error_order) : exponent_(1.0 / error_order) {}

@@ -1,14 +1,15 @@
+// The driver takes one accepted step at a time, with any method. It keeps the clock, the slots and
+// the last step's dense output. The rules that choose and judge a step are in
+// adaptive_stepping.hpp, fixed_stepping.hpp and creep.hpp.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "integrate/controller.hpp"
-#include "integrate/first_step.hpp"
 #include "integrate/spectral_radius.hpp"
 #include "integrate/stage_planner.hpp"
 #include "integrate/step_monitor.hpp"
@@ -16,13 +17,14 @@
 
 namespace frkc::detail::integrate {
 
-/// Takes one accepted step at a time: chooses it, attempts it until it holds, and keeps what its
-/// dense output needs. It throws Failure if no step can be taken.
+/// Throws Failure if no step can be taken.
 template <class Real>
 class Driver {
  public:
+  using Chooser = MethodChoice (*)(const Options&, const Capabilities&);
+
   Driver(Executor<Real>& executor, Real start, const Options& options,
-         const SlotCallbacks<Real>& callbacks, const Ranks& ranks);
+         const SlotCallbacks<Real>& callbacks, const Ranks& ranks, Chooser choose = choose_method);
 
   /// Steps toward the limit, which without error control it reaches unless a cap forbids.
   void step(const TimeLimit<Real>& limit, bool controlled);
@@ -39,7 +41,10 @@ class Driver {
   [[nodiscard]] Real time() const { return time_; }
   [[nodiscard]] bool has_dense_output() const { return dense_end_ != no_slot; }
   [[nodiscard]] const StepInfo<Real>& last_step() const { return info_; }
-  [[nodiscard]] const MethodTraits& traits() const { return traits_; }
+  [[nodiscard]] const std::string& method() const { return choice_.name; }
+  [[nodiscard]] bool has_interpolant() const {
+    return choice_.entry.interpolation == Interpolation::polynomial;
+  }
   [[nodiscard]] const Statistics& statistics() const { return statistics_; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
   [[nodiscard]] std::vector<Slot> live_slots() const;
@@ -60,15 +65,37 @@ class Driver {
     visit("max_spectral_radius", statistics_.max_spectral_radius);
     controller_.remember(visit);
     radius_.remember(visit);
+    bool keeps_state = choice_.entry.kept_slots > 0;
+    method_->remember([&](const char* name, Real& number) {
+      keeps_state = true;
+      visit(name, number);
+    });
+    if (keeps_state) visit("restart_due", restart_due_);
   }
   void resume(const std::vector<Slot>& live_slots);
 
  private:
+  template <class>
+  friend class AdaptiveStepping;
+  template <class>
+  friend class FixedStepping;
+  template <class>
+  friend class Creep;
+
+  /// Attempts at one step. They shrink it by 20 orders of magnitude or more.
+  static constexpr int attempt_limit = 40;
+
+  [[nodiscard]] Slot first_scratch_slot() const {
+    return first_method_slot + choice_.entry.kept_slots;
+  }
+  [[nodiscard]] std::vector<Slot> saved_slots() const;
+  void forget_past();
   void begin(const TimeLimit<Real>& limit, bool controlled);
   void take_slope(const TimeLimit<Real>& limit, bool controlled);
   void carry_slope();
   void end_dense_output();
   void discard_attempt();
+  void fill_slope(Real time);
   void require_finite_slope(Real time);
   [[nodiscard]] Step<Real> make_step(const TimeLimit<Real>& limit, StepSize size, bool controlled);
   [[nodiscard]] Step<Real> room(const TimeLimit<Real>& limit);
@@ -79,35 +106,14 @@ class Driver {
   void offer_slope(Step<Real>& step);
   Outcome<Real> attempt(Step<Real> step);
   void commit(const Step<Real>& step, const TimeLimit<Real>& limit, double bound, double error);
-
-  void controlled_step(const TimeLimit<Real>& limit);
-  void propose_first_step(const TimeLimit<Real>& limit);
-  [[nodiscard]] StepSize controlled_size(const TimeLimit<Real>& limit, double bound);
-  Cause reject(const Step<Real>& step, const Outcome<Real>& outcome, double bound);
   [[nodiscard]] StepPath path_of(const Step<Real>& step) const;
-  [[nodiscard]] double allowed_stretch(const Step<Real>& step);
-
-  [[nodiscard]] bool time_hardly_matters(const Step<Real>& step);
-  void creep(const TimeLimit<Real>& limit);
-  void creep_across(const Step<Real>& whole, const TimeLimit<Real>& limit);
-
-  /// How often a fixed step has been repeated, and how fast it last changed the state.
-  struct Suspicion {
-    int repeats = 0;
-    double rate = 0;
-  };
-  void fixed_step(const TimeLimit<Real>& limit);
-  [[nodiscard]] bool can_trust(const Step<Real>& step, const Outcome<Real>& outcome,
-                               Suspicion& suspicion);
-  [[nodiscard]] StepSize fixed_size(const TimeLimit<Real>& limit, double longest, double bound);
-  [[nodiscard]] double rate_of_change(const Step<Real>& step);
-  [[nodiscard]] bool looks_unstable(const Step<Real>& step, double rate);
   void warn_once(const std::string& start, const std::string& rest);
 
   Statistics statistics_;
   TrackedExecutor<Real> executor_;
   StepMonitor* monitor_;  ///< null unless the executor is one
   double rtol_;
+  MethodChoice choice_;
   std::unique_ptr<Method<Real>> method_;
   MethodTraits traits_;
   StagePlanner<Real> planner_;
@@ -119,6 +125,9 @@ class Driver {
 
   Real time_;
   bool at_stop_ = false;
+  /// The method hears of a restart with the next step, since dense output needs its slots till
+  /// then.
+  bool restart_due_ = true;
   bool state_checked_ = false;
   /// The least rate of change over recent fixed steps; 0 if there were none.
   double quiet_rate_ = 0;

@@ -1,3 +1,4 @@
+// Finds the roots of the caller's event functions within the last step.
 #pragma once
 
 #include <algorithm>
@@ -13,8 +14,7 @@
 
 namespace frkc::detail::integrate {
 
-/// Finds the roots of the caller's event functions. `state_at(time)` gives the slot that holds the
-/// state at a time in the last step.
+/// `state_at(time)` gives the slot that holds the state at a time in the last step.
 template <class Real>
 class EventFinder {
  public:

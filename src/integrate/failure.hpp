@@ -1,4 +1,4 @@
-// The words for what can go wrong: refusals of bad input, and the causes of numerical failures.
+// The causes of numerical failures with their messages, and the refusal of bad options.
 #pragma once
 
 #include <frkc/options.hpp>

@@ -1,3 +1,5 @@
+// Chooses the first step from the sizes of y' and y'', after Hairer, Norsett and Wanner, Solving
+// ODEs I, section II.4.
 #pragma once
 
 #include <algorithm>
@@ -7,8 +9,7 @@
 
 namespace frkc::detail::integrate {
 
-/// A first step from the sizes of y' and y'', after Hairer, Norsett and Wanner, Solving ODEs I,
-/// section II.4. `room` is the longest step allowed, and slope_slot holds f at its start.
+/// `room` is the longest step allowed, and slope_slot holds f at its start.
 template <class Real>
 double first_step_length(Executor<Real>& executor, const Step<Real>& room, double radius,
                          int error_order) {

@@ -1,4 +1,5 @@
-// The caller's side of a run: targets, outputs, events, the observer and the report.
+// The public Integrator: it runs the driver to the caller's times, with outputs, events and a
+// report.
 #include <algorithm>
 #include <frkc/integrator.hpp>
 #include <limits>
@@ -98,9 +99,8 @@ class Integrator<Real>::Impl {
   }
 
   [[nodiscard]] BasicResult<Real> result() const {
-    return {
-        status_,           time(), message_, driver_.traits().name, driver_.statistics(), roots_,
-        driver_.warnings()};
+    return {status_,           time(), message_, driver_.method(), driver_.statistics(), roots_,
+            driver_.warnings()};
   }
 
   Memory<Real> memory() {
@@ -218,7 +218,7 @@ class Integrator<Real>::Impl {
   void find_events() {
     std::optional<Real> halt;
     events_.search(
-        driver_.last_step().from, time(), driver_.traits().cheap_interpolation,
+        driver_.last_step().from, time(), driver_.has_interpolant(),
         [&](Real at) { return state_at(at); },
         [&](const std::vector<Root<Real>>& roots) {
           for (const Root<Real>& root : roots) {
@@ -313,7 +313,7 @@ const Statistics& Integrator<Real>::statistics() const {
 }
 template <class Real>
 const std::string& Integrator<Real>::method() const {
-  return impl_->driver().traits().name;
+  return impl_->driver().method();
 }
 template <class Real>
 BasicResult<Real> Integrator<Real>::result() const {

@@ -1,4 +1,4 @@
-// Small questions that the parts of the driver ask of an executor.
+// Norms of slots, and f at the current state: shorthands for the driver's calls to an executor.
 #pragma once
 
 #include "integrate/failure.hpp"

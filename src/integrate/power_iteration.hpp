@@ -1,3 +1,4 @@
+// Estimates the spectral radius at one state, by the power iteration v <- f(y + v) - f(y).
 #pragma once
 
 #include <algorithm>
@@ -9,9 +10,8 @@
 
 namespace frkc::detail::integrate {
 
-/// The nonlinear power iteration v <- f(y + v) - f(y) at one state. Lengths are in units of the
-/// tolerance, so that fields of very different sizes are each perturbed in proportion. The vector
-/// stays in power_vector_slot for the next state.
+/// Lengths are in units of the tolerance, so that fields of very different sizes are each perturbed
+/// in proportion. The vector stays in power_vector_slot for the next state.
 template <class Real>
 class PowerIteration {
  public:

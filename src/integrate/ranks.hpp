@@ -1,3 +1,4 @@
+// Makes the ranks of a caller's distributed state agree. Without a Reduce it is the only rank.
 #pragma once
 
 #include <algorithm>
@@ -8,7 +9,6 @@
 
 namespace frkc::detail::integrate {
 
-/// Makes the ranks of a caller's distributed state agree. Without a Reduce it is the only rank.
 class Ranks {
  public:
   explicit Ranks(Reduce reduce) : reduce_(std::move(reduce)) {}

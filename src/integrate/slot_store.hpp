@@ -1,3 +1,4 @@
+// The arrays behind the callback executor's slots, and a few more for its own use.
 #pragma once
 
 #include <array>
@@ -18,8 +19,7 @@ struct ArrayView {
   int width = 1;
 };
 
-/// The arrays behind an executor's slots, and a few more for its own use. A discarded array is
-/// kept for the next slot that needs one, so a run soon stops allocating.
+/// A discarded array is kept for the next slot that needs one, so a run soon stops allocating.
 template <class Scalar>
 class SlotStore {
  public:

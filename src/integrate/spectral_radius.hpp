@@ -1,3 +1,6 @@
+// Keeps a bound on the spectral radius up to date, from the first source that has one: the
+// caller's number or function, the executor, or a power iteration. That is repeated as often as
+// the radius is seen to drift, and after a failed step.
 #pragma once
 
 #include <algorithm>
@@ -11,9 +14,6 @@
 
 namespace frkc::detail::integrate {
 
-/// Keeps a bound on the spectral radius up to date, from the first source that has one: the
-/// caller's number or function, the executor, or a power iteration. That is repeated as often as
-/// the radius is seen to drift, and after a failed step.
 template <class Real>
 class SpectralRadius {
  public:

@@ -1,3 +1,5 @@
+// The interface by which an executor that knows the formula of f, as a model's does, helps to judge
+// steps. An error estimate knows f only where the stages sampled it.
 #pragma once
 
 #include <frkc/executor.hpp>
@@ -13,8 +15,6 @@ struct StepPath {
   Slot end = no_slot;
 };
 
-/// What an executor that can read its f adds to the control of steps. An error estimate knows f
-/// only where the stages sampled it.
 class StepMonitor {
  public:
   StepMonitor() = default;

@@ -1,3 +1,4 @@
+// The times that are fixed before a run: its direction and end, its stops, and its equal steps.
 #pragma once
 
 #include <algorithm>
@@ -24,7 +25,6 @@ struct TimeLimit {
   bool stop = false;  ///< f may jump there
 };
 
-/// The times that are fixed before a run: its direction and end, its stops, and its equal steps.
 template <class Real>
 class Timeline {
  public:

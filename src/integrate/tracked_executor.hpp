@@ -1,3 +1,5 @@
+// Wraps the caller's executor to count evaluations, to know which slots hold a value, and to ask
+// whether the caller has cancelled, so that no method has to.
 #pragma once
 
 #include <bitset>
@@ -8,8 +10,6 @@
 
 namespace frkc::detail::integrate {
 
-/// Passes all work on, and keeps the books that no method then needs to keep: the evaluations, the
-/// slots that hold a value, and whether the caller has cancelled.
 template <class Real>
 class TrackedExecutor final : public Executor<Real> {
  public:

@@ -28,7 +28,7 @@ double memory_for_each_rank(Communicator& world) {
 }  // namespace
 
 double memory_needed(const Problem& problem) {
-  constexpr double copies_of_the_state = 9;
+  const double copies_of_the_state = method_entry(problem.model).states;
   const double arrays = copies_of_the_state * problem.field_count() +
                         static_cast<double>(problem.model.equations.data.size());
   return arrays * static_cast<double>(problem.layout.field_bytes());

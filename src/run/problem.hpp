@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "integrate/methods/registry.hpp"
 #include "io/layout.hpp"
 #include "model/model.hpp"
 #include "parallel/communicator.hpp"
@@ -39,6 +40,11 @@ auto with_model_errors(Work work) {
   } catch (const model::Error& error) {
     throw ModelError(error.what());
   }
+}
+
+/// The registry's entry for the method that a model starts with.
+inline const integrate::MethodEntry& method_entry(const model::Model& model) {
+  return *integrate::find_method(integrate::resolve_auto(model.solver.method, model.solver.rtol));
 }
 
 }  // namespace frkc::detail::run

@@ -382,7 +382,7 @@ ModelResult simulate(const Problem& problem, const RunOptions& options, Communic
       static_cast<double>(problem.layout.field_bytes()) * problem.field_count();
   const double spare =
       require_memory(problem, observer.wants_fields ? frames * frame_bytes : 0, world);
-  const bool tight = spare < StepStart::copies_of_the_state * frame_bytes / world.size();
+  const bool tight = spare < StepStart::copies_of_the_state(problem) * frame_bytes / world.size();
   const bool can_go_back = first_rank_where(world, tight) < 0;
   return Simulation(problem, options, world, observer, std::move(times), can_go_back).run();
 }

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <set>
 #include <utility>
 
@@ -15,19 +14,8 @@
 namespace frkc::detail::run {
 namespace {
 
-/// What a method's name says about the kernels that it needs.
-struct MethodNeeds {
-  explicit MethodNeeds(const std::string& name)
-      : order(name.starts_with("frkc") ? std::strtol(name.c_str() + 4, nullptr, 10) : 0),
-        split(order > 0 && name.ends_with('s')),
-        anchored(name == "rkc2" || name == "rkl2") {}
-
-  [[nodiscard]] bool complex() const { return order > 1; }
-
-  long order;  ///< of a factorized scheme, else 0
-  bool split;
-  bool anchored;
-};
+using integrate::Needs;
+using integrate::Stages;
 
 engine::Backend backend_named(const std::string& name) {
   if (name == "auto") return engine::Backend::automatic;
@@ -39,18 +27,14 @@ engine::Backend backend_named(const std::string& name) {
 engine::EngineOptions engine_options(const model::Model& model, const RunOptions& run) {
   if (run.threads < 0) throw ModelError("threads must not be negative");
   const std::string& method = model.solver.method;
-  const MethodNeeds needs(method);
+  const Needs needs = method_entry(model).needs;
   engine::EngineOptions options{.threads = run.threads, .backend = backend_named(run.backend)};
-  if (needs.split) {
-    options.splitting = model::split(model, method);
-  } else if (needs.order > 2) {
-    model::require_linear_autonomous(model, method);
-  } else if (needs.complex()) {
-    model::require_analytic(model, method);
-  }
+  if (needs == Needs::split) options.splitting = model::split(model, method);
+  if (needs == Needs::linear) model::require_linear_autonomous(model, method);
+  if (needs == Needs::analytic) model::require_analytic(model, method);
   const bool analytic = model::is_analytic(model);
-  options.capabilities = {.complex_stages = needs.split || analytic,
-                          .split = needs.split,
+  options.capabilities = {.complex_stages = needs == Needs::split || analytic,
+                          .split = needs == Needs::split,
                           .linear_autonomous = model::is_linear_autonomous(model),
                           .smooth = model::is_smooth(model)};
   options.error_control.start = model.time.start;
@@ -144,10 +128,12 @@ void Solver::rewind(const Memory<double>& memory) {
 }
 
 void Solver::build_kernels() {
-  const MethodNeeds needs(integrator_->method());
+  const integrate::MethodEntry& method = *integrate::find_method(integrator_->method());
+  const bool split = method.needs == Needs::split;
   with_setup_errors(problem_, [&] {
-    engine_->prepare(needs.split ? Part::linear : Part::whole, needs.complex(), needs.anchored);
-    if (needs.split) engine_->prepare(Part::reaction, true, false);
+    engine_->prepare(split ? Part::linear : Part::whole, method.stages == Stages::complex,
+                     method.stages == Stages::anchored);
+    if (split) engine_->prepare(Part::reaction, true, false);
   });
 }
 
@@ -156,7 +142,8 @@ bool Solver::until_holds_now() { return until_ && until_->holds_at(time()); }
 Status Solver::step() {
   const Status status = integrator_->step();
   if (status != Status::ok || !until_) return status;
-  halt_time_ = until_->first_time(*integrator_, MethodNeeds(integrator_->method()).order > 0);
+  const auto inside = integrate::find_method(integrator_->method())->interpolation;
+  halt_time_ = until_->first_time(*integrator_, inside == integrate::Interpolation::side_step);
   if (halt_time_) return Status::event;
   if (integrator_->finished()) add_warnings(until_->last_doubts());
   return status;

@@ -13,7 +13,9 @@ namespace frkc::detail::run {
 class StepStart {
  public:
   /// The most that it holds. The state itself outlives the step.
-  static constexpr int copies_of_the_state = 2;
+  static int copies_of_the_state(const Problem& problem) {
+    return 2 + method_entry(problem.model).kept_slots;
+  }
 
   explicit StepStart(Solver& solver) : solver_(solver), memory_(solver.memory()) {
     for (const Slot slot : solver.integrator().live_slots()) {

@@ -17,7 +17,7 @@ using Vector = std::vector<WideComplex>;
 /// An iteration that converges quadratically is at round-off after a step this small.
 constexpr double last_step = 1e-26;
 
-double magnitude(const WideComplex& z) { return std::abs(to_double(z)); }
+double modulus(const WideComplex& z) { return std::abs(to_double(z)); }
 
 Wide to_wide(const Fraction& fraction) {
   return Wide(numerator(fraction)) / Wide(denominator(fraction));
@@ -61,7 +61,7 @@ std::optional<Vector> polynomial_roots(const std::vector<Wide>& series) {
         if (&other != &root) slope *= root - other;
       }
       const WideComplex step = polynomial_at(series, root) / slope;
-      converged = converged && magnitude(step) < last_step;
+      converged = converged && modulus(step) < last_step;
       root -= step;
     }
     if (converged) return roots;
@@ -108,7 +108,7 @@ Vector solve_linear(std::vector<Vector> rows) {
   const std::size_t size = rows.size();
   for (std::size_t column = 0; column < size; ++column) {
     const auto smaller = [column](const Vector& a, const Vector& b) {
-      return magnitude(a[column]) < magnitude(b[column]);
+      return modulus(a[column]) < modulus(b[column]);
     };
     std::swap(rows[column], *std::max_element(rows.begin() + column, rows.end(), smaller));
     const WideComplex inverse = WideComplex(1) / rows[column][column];
@@ -173,7 +173,7 @@ bool keep_order(const std::vector<Vector>& families, const Wide& beta, double to
     for (std::size_t j = 0; j < order; ++j) {
       mu[j] -= step[j];
       // mu shrinks as 1/M^2, and so must its error.
-      const double size = magnitude(step[j]) * beta.convert_to<double>();
+      const double size = modulus(step[j]) * beta.convert_to<double>();
       if (!std::isfinite(size)) return false;
       converged = converged && size < tolerance;
     }

@@ -1,4 +1,5 @@
-// The factors of the damped polynomial, in no useful order yet.
+// Finds the stage lengths of a factorized scheme, as the factors of its damped stability
+// polynomial. stage_order.hpp then puts them in order.
 #pragma once
 
 #include <complex>

@@ -1,4 +1,5 @@
-// The schemes of one order that a run may use. Each takes time to build, so they are few.
+// The segment counts, or rungs, among which a factorized method chooses, and their schemes. Each
+// scheme takes time to build, so the rungs are few.
 #pragma once
 
 #include <frkc/scheme.hpp>

@@ -1,3 +1,5 @@
+// Chebyshev and Legendre polynomials just above x = 1, from which the real methods take their
+// coefficients.
 #pragma once
 
 #include <array>

@@ -1,3 +1,4 @@
+// Carries a coefficient out of multiprecision code, to be rounded to any number type.
 #pragma once
 
 #include <array>

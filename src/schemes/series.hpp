@@ -1,4 +1,5 @@
-// The undamped polynomial B as a power series. Equation numbers are those of O'Sullivan (2015).
+// The undamped stability polynomial B of a factorized scheme, as a power series. Equation numbers
+// are those of O'Sullivan (2015).
 #pragma once
 
 #include <vector>

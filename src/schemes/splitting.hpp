@@ -1,4 +1,4 @@
-// Splitting of y' = A y + g(y) into flows that follow one part at a time.
+// The coefficients that split a step of y' = A y + g(y) into flows, each of one part alone.
 #pragma once
 
 #include <vector>

@@ -1,4 +1,5 @@
-// Whether a polynomial stays within [-1, 1], and the largest gamma for which it does.
+// Tests whether a factorized scheme's stability polynomial stays within [-1, 1], and finds the
+// largest gamma for which it does.
 #pragma once
 
 #include <complex>

@@ -1,4 +1,4 @@
-// Internal stability: the order of the stages, and how far it lets an error grow.
+// Orders a factorized scheme's stages so that round-off grows little, and measures that growth.
 #pragma once
 
 #include <complex>

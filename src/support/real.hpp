@@ -1,4 +1,4 @@
-// The few functions that methods need of Real, which the standard library lacks for Quad.
+// A few functions of any real type, since the standard library lacks them for Quad.
 #pragma once
 
 #include <frkc/number.hpp>

@@ -1,10 +1,5 @@
+// The factorized methods frkcN, and the split methods frkcNs.
 // S. O'Sullivan, J. Comput. Phys. 300 (2015): equation (3) for a step, section 4.1 for splitting.
-#include "integrate/methods/factorized.hpp"
-
-#include <charconv>
-#include <optional>
-#include <stdexcept>
-#include <string_view>
 #include <utility>
 
 #include "integrate/methods/flows.hpp"
@@ -13,70 +8,33 @@
 namespace frkc::detail::integrate {
 namespace {
 
-struct FactorizedName {
-  int order = 0;
-  bool split = false;
-};
-
-std::optional<FactorizedName> parse_factorized(std::string_view name) {
-  if (!name.starts_with("frkc")) return std::nullopt;
-  FactorizedName parsed{.split = name.ends_with('s')};
-  const std::string_view digits = name.substr(4, name.size() - (parsed.split ? 5 : 4));
-  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string_view::npos) {
-    return std::nullopt;
-  }
-  // A number too large to read leaves the order at 0, which is out of range too.
-  std::from_chars(digits.data(), digits.data() + digits.size(), parsed.order);
-  return parsed;
-}
-
-void check_suitable(const std::string& method, FactorizedName name, const Capabilities& able) {
-  const auto require = [&](bool holds, const std::string& what) {
-    if (!holds) throw std::invalid_argument("method " + method + what);
-  };
-  const std::string remedy = ", or use nested4, which takes any f";
-  if (name.split) {
-    require(name.order == 2 || name.order == 4 || name.order == 6,
-            " does not exist: the split methods are frkc2s, frkc4s and frkc6s");
-    require(able.split && able.complex_stages,
-            " needs the two parts of f: pass frkc::split(linear, reaction)" + remedy);
-    return;
-  }
-  require(name.order >= 1 && name.order <= Scheme::max_order,
-          " does not exist: the order must be from 1 to " + std::to_string(Scheme::max_order));
-  require(name.order <= 2 || (able.linear_autonomous && able.complex_stages),
-          " has its order only if f(t, y) = A y + b: pass frkc::linear_autonomous(f)" + remedy);
-  require(name.order == 1 || able.complex_stages,
-          " calls f with a complex time and state: pass frkc::analytic(f)" + remedy);
-}
-
 /// These schemes have neither an embedded estimate nor an interpolant. So the error comes from
 /// step doubling, and output from a side step.
 template <class Real>
-class Factorized final : public Method<Real> {
+class Factorized final : public Method<Real>, Stability {
  public:
-  Factorized(const Options& options, FactorizedName name)
-      : name_(options.method),
-        order_(name.order),
+  explicit Factorized(const Options& options)
+      : order_(MethodName(options.method).order),
+        split_(MethodName(options.method).suffix == "s"),
         ladder_(order_, {options.gamma, options.damping.value_or(SchemeOptions{}.damping)},
                 options.segments),
-        chebyshev_(ladder_, name.split ? Part::linear : Part::whole),
+        chebyshev_(ladder_, split_ ? Part::linear : Part::whole),
         reaction_(order_ == 2 ? 4 : 6) {
     if (options.steps == 0 && !ladder_.fixed() && options.max_stages == 0) {
       max_stages_ = controlled_max_stages;
     }
-    if (!name.split) return;
+    if (!split_) return;
     for (const schemes::Precise& length : schemes::reaction_flow_lengths(order_)) {
       reaction_lengths_.push_back(schemes::rounded<Real>(length));
     }
   }
 
   [[nodiscard]] MethodTraits traits() const override {
-    return {.name = name_,
-            .error_order = order_ + 1,
-            .max_segments = ladder_.rung_at_most(max_stages_ / order_),
-            .stiff_part = reaction_lengths_.empty() ? Part::whole : Part::linear};
+    return {.error_order = order_ + 1,
+            .stiff_part = split_ ? Part::linear : Part::whole,
+            .takes_gamma = true};
   }
+  [[nodiscard]] Stability* stability() override { return this; }
 
   [[nodiscard]] double reach(int segments) override {
     return ladder_.reach(segments) * chebyshev_flows();
@@ -88,6 +46,9 @@ class Factorized final : public Method<Real> {
     return ladder_.rung_at_most(segments);
   }
   [[nodiscard]] int stages(int segments) const override { return order_ * segments; }
+  [[nodiscard]] int max_segments() const override {
+    return ladder_.rung_at_most(max_stages_ / order_);
+  }
 
   Outcome<Real> attempt(Executor<Real>& executor, const Step<Real>& step) override {
     const Slot whole_step = step.controlled ? after_flow_slots : next_slot;
@@ -120,7 +81,7 @@ class Factorized final : public Method<Real> {
   static constexpr int controlled_max_stages = 2048;
 
   [[nodiscard]] int chebyshev_flows() const {
-    return reaction_lengths_.empty() ? 1 : static_cast<int>(reaction_lengths_.size()) - 1;
+    return split_ ? static_cast<int>(reaction_lengths_.size()) - 1 : 1;
   }
 
   Step<Real> shortened(Step<Real> step, Real fraction) {
@@ -131,9 +92,7 @@ class Factorized final : public Method<Real> {
   }
 
   Reply advance(Executor<Real>& executor, const Step<Real>& step, Slot source, Slot target) {
-    if (reaction_lengths_.empty()) {
-      return chebyshev_.run(executor, step, {source, target, Real(0), Real(1)});
-    }
+    if (!split_) return chebyshev_.run(executor, step, {source, target, Real(0), Real(1)});
     const Reply reply = advance_split(executor, step, source, target);
     executor.discard(carried_slot);
     return reply;
@@ -157,8 +116,8 @@ class Factorized final : public Method<Real> {
     return reaction_.run(executor, step, {carried_slot, target, reached, reaction_lengths_.back()});
   }
 
-  std::string name_;
   int order_;
+  bool split_;
   int max_stages_ = Scheme::max_stages;
   schemes::Ladder ladder_;
   ChebyshevFlow<Real> chebyshev_;
@@ -168,19 +127,6 @@ class Factorized final : public Method<Real> {
 
 }  // namespace
 
-template <class Real>
-std::unique_ptr<Method<Real>> make_factorized(const Options& options,
-                                              const Capabilities& capabilities) {
-  const std::optional<FactorizedName> name = parse_factorized(options.method);
-  if (!name) return nullptr;
-  check_suitable(options.method, *name, capabilities);
-  return std::make_unique<Factorized<Real>>(options, *name);
-}
-
-// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
-#define FRKC_INSTANTIATE_FACTORIZED(Real) \
-  template std::unique_ptr<Method<Real>> make_factorized(const Options&, const Capabilities&);
-// NOLINTEND(bugprone-macro-parentheses)
-FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE_FACTORIZED)
+Constructors factorized() { return constructors_of<Factorized>(); }
 
 }  // namespace frkc::detail::integrate

@@ -1,40 +1,56 @@
-// From a name to a method.
+// Makes the method that a name stands for, once the right-hand side is known to suit it.
+#include <frkc/scheme.hpp>
 #include <stdexcept>
-#include <string>
 
 #include "integrate/method.hpp"
-#include "integrate/methods/factorized.hpp"
-#include "integrate/methods/nested4.hpp"
-#include "integrate/methods/second_order.hpp"
 
 namespace frkc::detail::integrate {
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name
+#define FRKC_DECLARE(constructors, ...) Constructors constructors();
+#define FRKC_NAME(constructors, ...) constructors,
+// NOLINTEND(bugprone-macro-parentheses)
+FRKC_METHODS(FRKC_DECLARE)
+
 namespace {
 
-/// At equal error the two cost the same at a tolerance of 1e-3: see bench/library/choose_method.py.
-std::string automatic_choice(const Options& options) {
-  return options.rtol > 1e-3 ? "rkc2" : "nested4";
+constexpr std::array registered_constructors{FRKC_METHODS(FRKC_NAME)};
+
+const MethodEntry& entry_named(const std::string& name) {
+  const MethodName parts(name);
+  const bool split = parts.suffix == "s";
+  const bool frkc = parts.stem == "frkc" && parts.order >= 0 && (split || parts.suffix.empty());
+  const MethodEntry* entry = find_method(frkc ? parts.with_order(parts.order) : name);
+  if (frkc && (entry == nullptr || parts.order > Scheme::max_order)) {
+    throw std::invalid_argument(
+        "method " + name + " does not exist: " +
+        (split ? "the split methods are frkc2s, frkc4s and frkc6s"
+               : "the order must be from 1 to " + std::to_string(Scheme::max_order)));
+  }
+  if (entry != nullptr) return *entry;
+  throw std::invalid_argument("method \"" + name + "\" is unknown: use " +
+                              method_list(" and so on"));
+}
+
+void require_needs(const std::string& name, Needs needs, const Capabilities& able) {
+  const auto require = [&](Needs need, bool given, const char* what) {
+    if (needs != need || (given && able.complex_stages)) return;
+    throw std::invalid_argument("method " + name + what + ", or use nested4, which takes any f");
+  };
+  require(Needs::analytic, true, " calls f with a complex time and state: pass frkc::analytic(f)");
+  require(Needs::linear, able.linear_autonomous,
+          " has its order only if f(t, y) = A y + b: pass frkc::linear_autonomous(f)");
+  require(Needs::split, able.split,
+          " needs the two parts of f: pass frkc::split(linear, reaction)");
 }
 
 }  // namespace
 
-template <class Real>
-std::unique_ptr<Method<Real>> make_method(const Options& options,
-                                          const Capabilities& capabilities) {
-  const std::string name = options.method == "auto" ? automatic_choice(options) : options.method;
-  if (name == "nested4") return std::make_unique<Nested4<Real>>();
-  if (name == "rkc2") return std::make_unique<SecondOrder<Real>>(Family::chebyshev);
-  if (name == "rkl2") return std::make_unique<SecondOrder<Real>>(Family::legendre);
-  if (auto method = make_factorized<Real>(options, capabilities)) return method;
-  throw std::invalid_argument("method \"" + name +
-                              "\" is unknown: use auto, nested4, rkc2, rkl2, frkc1, frkc2, frkc3 "
-                              "and so on, frkc2s, frkc4s or frkc6s");
+MethodChoice choose_method(const Options& options, const Capabilities& capabilities) {
+  const std::string name(resolve_auto(options.method, options.rtol));
+  const MethodEntry& entry = entry_named(name);
+  require_needs(name, entry.needs, capabilities);
+  return {name, entry, registered_constructors[&entry - method_registry.data()]()};
 }
-
-// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
-#define FRKC_INSTANTIATE(Real) \
-  template std::unique_ptr<Method<Real>> make_method<Real>(const Options&, const Capabilities&);
-// NOLINTEND(bugprone-macro-parentheses)
-FRKC_FOR_EACH_REAL(FRKC_INSTANTIATE)
-#undef FRKC_INSTANTIATE
 
 }  // namespace frkc::detail::integrate

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <span>
 
+#include "integrate/methods/registry.hpp"
 #include "model/limits.hpp"
 #include "model/meaning/sections.hpp"
 
@@ -53,18 +54,18 @@ Expression read_measurement(Resolver& resolver, const Entry& entry, std::string_
   return value;
 }
 
-bool is_factorized_method(std::string_view name) {
-  if (!name.starts_with("frkc")) return false;
-  name.remove_prefix(4);
-  return !name.empty() && name.size() <= 2 && name[0] != '0' &&
-         name.find_first_not_of("0123456789") == std::string_view::npos;
-}
-
 std::string read_method(const Draft& draft, const Entry& entry) {
-  const keys::List methods{"auto",  "nested4", "rkc2",   "rkl2",   "frkc1", "frkc2",
-                           "frkc3", "frkc4",   "frkc2s", "frkc4s", "frkc6s"};
   const std::string& name = draft.text(entry);
-  return is_factorized_method(name) ? name : methods[draft.choice(entry, methods)];
+  // An order of two digits that does not exist is left to the integrator, which says which do.
+  if (integrate::find_method(name) != nullptr && integrate::MethodName(name).order < 100)
+    return name;
+  keys::List names{"auto"};
+  for (const integrate::MethodEntry& method : integrate::method_registry) {
+    names.emplace_back(method.name);
+    const integrate::MethodName parts(method.name);
+    if (method.family) names.push_back(parts.with_order(parts.order + 1));
+  }
+  return names[draft.choice(entry, names)];
 }
 
 void check_output_count(Draft& draft, const Entry& table) {

@@ -1,6 +1,4 @@
-// Order 4 in real arithmetic, at any number of stages.
-#pragma once
-
+// The method nested4: order 4 in real arithmetic, at any number of stages. See docs/methods.md.
 #include <cmath>
 #include <map>
 #include <numeric>
@@ -10,23 +8,24 @@
 #include "schemes/nested4_tableau.hpp"
 
 namespace frkc::detail::integrate {
+namespace {
 
 using schemes::slope_count;
 
 /// Only the ends S_i of the first four segments are stored, and the new state stands for the
 /// fifth. Every other value is y plus a combination of the S_i - y.
 template <class Real>
-class Nested4 final : public Method<Real> {
+class Nested4 final : public Method<Real>, Stability {
  public:
+  explicit Nested4(const Options& /*options*/) {}
+
   [[nodiscard]] MethodTraits traits() const override {
-    return {.name = "nested4",
-            .error_order = 4,
-            .most_segments_from_slope = most_segments_from_slope,
-            .cheap_interpolation = true};
+    return {.error_order = 4, .most_segments_from_slope = most_segments_from_slope};
   }
+  [[nodiscard]] Stability* stability() override { return this; }
   [[nodiscard]] double reach(int segments) override { return polynomial(segments).reach; }
   [[nodiscard]] int segments_for(double stiffness) override {
-    return fewest_segments(*this, stiffness, std::sqrt((stiffness + 1.6) / 7.3298), 1);
+    return fewest_segments(stiffness, std::sqrt((stiffness + 1.6) / 7.3298));
   }
   [[nodiscard]] int stages(int segments) const override { return slope_count * segments; }
 
@@ -205,5 +204,9 @@ class Nested4 final : public Method<Real> {
   std::vector<UnitStage> unit_stages_;
   std::vector<Stage<Real>> stages_;
 };
+
+}  // namespace
+
+Constructors nested4() { return constructors_of<Nested4>(); }
 
 }  // namespace frkc::detail::integrate

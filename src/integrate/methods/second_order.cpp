@@ -1,8 +1,6 @@
+// The methods rkc2 and rkl2: one construction, on shifted Chebyshev and on Legendre polynomials.
 // rkc2: Sommeijer, Shampine and Verwer, J. Comput. Appl. Math. 88 (1998) 315-326, section 2.
 // rkl2: Meyer, Balsara and Aslam, J. Comput. Phys. 257 (2014) 594-626, section 2.
-// They are one construction, on shifted Chebyshev and on Legendre polynomials.
-#pragma once
-
 #include <cmath>
 #include <map>
 #include <vector>
@@ -11,22 +9,20 @@
 #include "schemes/orthogonal.hpp"
 
 namespace frkc::detail::integrate {
+namespace {
 
 using schemes::Family;
 using schemes::OrthogonalPolynomial;
 
 template <class Real>
-class SecondOrder final : public Method<Real> {
+class SecondOrder final : public Method<Real>, Stability {
  public:
-  explicit SecondOrder(Family family) : family_(family) {}
+  SecondOrder(const Options& /*options*/, Family family) : family_(family) {}
 
   [[nodiscard]] MethodTraits traits() const override {
-    return {.name = legendre() ? "rkl2" : "rkc2",
-            .error_order = 3,
-            .min_segments = 2,
-            .uses_slopes = true,
-            .cheap_interpolation = true};
+    return {.error_order = 3, .uses_slopes = true};
   }
+  [[nodiscard]] Stability* stability() override { return this; }
 
   [[nodiscard]] double reach(int stages) override {
     const auto [entry, is_new] = reaches_.try_emplace(stages);
@@ -40,13 +36,13 @@ class SecondOrder final : public Method<Real> {
   // rkl2 keeps to odd counts, since an even one does not damp the stiffest mode at all.
   [[nodiscard]] int segments_for(double stiffness) override {
     const double guess = std::sqrt(1 + stiffness / (legendre() ? 0.5 : 0.65338));
-    const int stages = fewest_segments(*this, stiffness, guess, 2);
+    const int stages = fewest_segments(stiffness, guess);
     return legendre() ? stages | 1 : stages;
   }
   [[nodiscard]] int segments_at_most(int stages) override {
     return legendre() && stages > 2 ? (stages - 1) | 1 : stages;
   }
-  [[nodiscard]] int stages(int segments) const override { return segments; }
+  [[nodiscard]] int min_segments() const override { return 2; }
 
   Outcome<Real> attempt(Executor<Real>& executor, const Step<Real>& step) override {
     has_end_slope_ = false;
@@ -153,5 +149,10 @@ class SecondOrder final : public Method<Real> {
   std::vector<Stage<Real>> stages_;
   bool has_end_slope_ = false;
 };
+
+}  // namespace
+
+Constructors rkc2() { return constructors_of<SecondOrder, Family::chebyshev>(); }
+Constructors rkl2() { return constructors_of<SecondOrder, Family::legendre>(); }
 
 }  // namespace frkc::detail::integrate
