@@ -1,1 +1,4 @@
-frkc_part(backend INTO frkc_model LINKS fmt::fmt-header-only OpenMP::OpenMP_CXX ${CMAKE_DL_LIBS})
+frkc_part(backend INTO frkc_model LINKS fmt::fmt-header-only ${CMAKE_DL_LIBS})
+frkc_embed(frkc_part_backend kernel_preamble
+  ${PROJECT_SOURCE_DIR}/src/kernel/arguments.hpp ${CMAKE_CURRENT_SOURCE_DIR}/cpu/vectors.inc)
+target_compile_options(frkc_part_backend PRIVATE -fopenmp-simd)

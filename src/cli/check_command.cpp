@@ -69,6 +69,11 @@ void check_command(ModelArguments arguments, Communicator& world) {
     show("transport", fmt::format("cell Peclet number {:.3g} for {}", number, field));
   }
   show("method", solver.integrator().method() + ", " + control_text(model.solver));
+  if (std::string listing; arguments.show_kernels && world.rank() == 0) {
+    solver.build_kernels(&listing);
+    fmt::print("\n{}", listing);
+    flush_output();
+  }
   for (const std::string& warning : solver.take_warnings()) {
     if (world.rank() == 0) print_warning(warning);
   }

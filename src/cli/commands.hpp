@@ -18,6 +18,7 @@ struct ModelArguments {
   ModelChanges changes;
   RunOptions options;
   bool quiet = false;
+  bool show_kernels = false;
 };
 
 [[nodiscard]] ExitStatus run_command(ModelArguments arguments, Communicator& world);

@@ -68,6 +68,8 @@ void add_check(CLI::App& app, Communicator& world) {
   CLI::App* command =
       app.add_subcommand("check", "Validate a model; show its size, stiffness and method");
   add_model_options(*command, *given);
+  command->add_flag("--kernels", given->show_kernels,
+                    "Print the kernel after each pass, and its operations per cell");
   command->callback([given, &world] {
     require_launched_ranks(world);
     check_command(*given, world);

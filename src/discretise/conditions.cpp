@@ -4,7 +4,7 @@
 
 #include "model/tree.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 using WallType = model::Wall::Type;
 
@@ -84,4 +84,4 @@ std::vector<int> WallConditions::coupled_with(int atom, const Side& side) const 
   return coupled;
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

@@ -9,7 +9,7 @@
 #include "discretise/edges.hpp"
 #include "model/equations.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 /// In place of a field's number, for an expression that is no field's rate.
 inline constexpr int no_field = -1;
@@ -41,4 +41,4 @@ class WallConditions {
   std::vector<Expression> atoms_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

@@ -1,6 +1,6 @@
 #include "discretise/discretisation.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 Discretisation::Discretisation(Graph& graph, const model::Equations& equations, Purpose purpose)
     : graph_(graph),
@@ -30,18 +30,18 @@ Value Discretisation::cell_leaf(const model::Node& node, int field) {
   switch (node.kind) {
     case Kind::coordinate: return metric_.coordinate(node.index);
     case Kind::cell_width: return metric_.width(node.index);
-    case Kind::field: return value(graph_.input(sweep::Source::current, node.index));
+    case Kind::field: return value(graph_.input(kernel::Role::current, node.index));
     case Kind::array: return in_cell(equations_.arrays[node.index].value);
     case Kind::data: return value(graph_.leaf(Op::data, node.index));
     case Kind::uniform: return value(graph_.leaf(Op::uniform_random, 0, node.key));
     case Kind::normal: return value(graph_.leaf(Op::normal_random, 0, node.key));
     case Kind::field_rate:
-      return (value(graph_.input(sweep::Source::current, node.index)) -
-              value(graph_.input(sweep::Source::anchor, node.index))) *
+      return (value(graph_.input(kernel::Role::current, node.index)) -
+              value(graph_.input(kernel::Role::anchor, node.index))) *
              (1 / value(graph_.leaf(Op::parameter, stage_length)));
     case Kind::mask_face: return edges_.mask_face(node);
     default: return stencils_.apply_operator(node, node.walls_of >= 0 ? node.walls_of : field);
   }
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

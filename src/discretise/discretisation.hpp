@@ -4,7 +4,7 @@
 
 #include "discretise/stencils.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 class Discretisation {
  public:
@@ -47,4 +47,4 @@ class Discretisation {
   Stencils stencils_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

@@ -1,6 +1,6 @@
 #include "discretise/edges.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 Offset one_step(int axis, int sign) {
   Offset offset{0, 0, 0};
@@ -19,15 +19,16 @@ Value Edges::inside_at(const Offset& offset) const {
 }
 
 Value Edges::is_wall(const Side& side) const {
-  const auto edge = [&](Value condition, sweep::Walls walls) {
+  const auto edge = [&](Value condition, kernel::Walls walls) {
     return condition.with(condition.graph->edge(condition.id, walls, 1U << side.axis));
   };
   if (side.mask) {
-    return edge(less(inside_at(one_step(side.axis, side.sign)), inside_at({})), sweep::Walls::mask);
+    return edge(less(inside_at(one_step(side.axis, side.sign)), inside_at({})),
+                kernel::Walls::mask);
   }
   const double last = side.sign < 0 ? 0 : double(grid_.axes[side.axis].cells - 1);
   return edge(equal(metric_.cell_number(side.axis), metric_.number(last)),
-              side.axis == 0 ? sweep::Walls::along_x : sweep::Walls::any);
+              side.axis == 0 ? kernel::Walls::along_x : kernel::Walls::any);
 }
 
 Value Edges::unless_wall(int axis, int sign, Value open,
@@ -64,4 +65,4 @@ Value Edges::mask_face(const model::Node& node) const {
   return is_face(axis, sign) * less(metric_.number(0), joins_corners);
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

@@ -7,7 +7,7 @@
 #include "discretise/metric.hpp"
 #include "model/expression.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 /// One face of a cell, taken as a wall of the grid or of the mask.
 struct Side {
@@ -44,4 +44,4 @@ class Edges {
   std::optional<Value> inside_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

@@ -1,10 +1,10 @@
 // What the fluxes between cells and those through walls have in common.
 #pragma once
 
-#include "ir/graph.hpp"
+#include "ir/value.hpp"
 #include "model/tree.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 /// What multiplies the gradient along the axis, or the transported value.
 inline const model::Expression& coefficient(const model::Node& flux, int axis, int dimensions) {
@@ -18,4 +18,4 @@ inline Value upwind(const model::Node& flux, Value velocity, Value low, Value hi
          select(flux.number > 0 ? less(zero, velocity) : less(velocity, zero), low, high);
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

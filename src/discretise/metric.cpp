@@ -1,6 +1,6 @@
 #include "discretise/metric.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 Value Metric::cell_number(int axis) const { return {&graph_, graph_.leaf(Op::cell_number, axis)}; }
 
@@ -45,4 +45,4 @@ Value Metric::laplacian(Value cell, const std::function<Value(int, int)>& neighb
   return sum;
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

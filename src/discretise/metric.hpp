@@ -5,9 +5,11 @@
 #include <functional>
 
 #include "grid/grid.hpp"
-#include "ir/graph.hpp"
+#include "ir/value.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
+
+using namespace ir;  // this folder writes formulas throughout
 
 class Metric {
  public:
@@ -38,4 +40,4 @@ class Metric {
   const Grid& grid_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

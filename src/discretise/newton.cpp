@@ -7,15 +7,8 @@
 #include "ir/derivative.hpp"
 #include "ir/rewrite.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 namespace {
-
-Derivative by_variable(int variable) {
-  return Derivative([variable](const Node& node) -> std::optional<double> {
-    if (node.op == Op::variable) return node.index == variable ? 1 : 0;
-    return node.looping ? std::nullopt : std::optional(0.0);
-  });
-}
 
 using Matrix = std::vector<std::vector<Value>>;
 
@@ -136,7 +129,7 @@ std::vector<Value> solve(const std::vector<Value>& residuals, const std::vector<
   Matrix jacobian(residuals.size());
   bool linear = std::none_of(residuals.begin(), residuals.end(), may_jump);
   for (std::size_t column = 0; column < residuals.size(); ++column) {
-    Derivative derivative = by_variable(static_cast<int>(column));
+    Derivative derivative = Derivative::by_variable(static_cast<int>(column));
     for (std::size_t row = 0; row < residuals.size(); ++row) {
       jacobian[row].push_back(derivative.of(residuals[row]));
       linear &= !jacobian[row].back().node().looping;
@@ -152,12 +145,12 @@ std::vector<Value> solve(const std::vector<Value>& residuals, const std::vector<
 
 Value solve_in_bracket(Value residual, Value own, Value start, Value wanted) {
   Graph& graph = *wanted.graph;
-  const Value slope = by_variable(0).of(residual);
+  const Value slope = Derivative::by_variable(0).of(residual);
   if (!slope.node().looping && !may_jump(residual)) return solve({residual}, {start}, wanted)[0];
   const Value zero = wanted.number(0);
   const Value first = with_variables(residual, {start});
   const Value rises =
-      call(Function::less_equal, zero, with_variables(by_variable(0).of(own), {start}));
+      call(Function::less_equal, zero, with_variables(Derivative::by_variable(0).of(own), {start}));
   const Value direction = select(rises, -call(Function::sign, first), call(Function::sign, first));
 
   // The residual has its first sign at `near`. At `far` it has not, or has no value; `far` is NaN
@@ -193,4 +186,4 @@ Value solve_in_bracket(Value residual, Value own, Value start, Value wanted) {
   return select(equal(first, first), iteration.results(wanted, 1)[0], first);
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

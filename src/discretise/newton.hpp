@@ -3,9 +3,11 @@
 
 #include <vector>
 
-#include "ir/graph.hpp"
+#include "ir/value.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
+
+using namespace ir;
 
 /// The unknowns of a system, for writing its residuals.
 [[nodiscard]] Value unknown(Graph& graph, int number);
@@ -19,4 +21,4 @@ namespace frkc::detail::engine {
 /// side where `own`, the residual's monotonic part, points.
 [[nodiscard]] Value solve_in_bracket(Value residual, Value own, Value start, Value wanted);
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

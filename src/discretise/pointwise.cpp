@@ -3,7 +3,7 @@
 #include "ir/rewrite.hpp"
 #include "model/analysis/switches.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 namespace {
 
 using model::Expression;
@@ -57,9 +57,9 @@ Value Pointwise::apply_function(const Expression& expression, Place& place) {
             : call(Function::divide, a, b).id;
     return a - call(Function::multiply, b, held(call(Function::floor, a.with(ratio))));
   }
-  const Value value{&graph_, graph_.apply(expression->function, operands)};
+  const Value value{&graph_, simplified(graph_, expression->function, operands)};
   if (model::is_corner(expression)) corners_.insert(value.id);
   return held(value);
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

@@ -5,10 +5,12 @@
 #include <map>
 #include <set>
 
-#include "ir/graph.hpp"
+#include "ir/value.hpp"
 #include "model/expression.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
+
+using namespace ir;
 
 /// Where expressions are evaluated, such as a cell or a face. `leaf` gives all other nodes there.
 struct Place {
@@ -30,4 +32,4 @@ class Pointwise {
   std::set<Id> corners_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

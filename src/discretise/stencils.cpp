@@ -5,7 +5,7 @@
 #include "discretise/flux.hpp"
 #include "ir/rewrite.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 namespace {
 
 /// A face's coefficient is needed twice. Above this cost it is computed once, and stored.
@@ -144,4 +144,4 @@ Value Stencils::cross_flux(const model::Node& flux, int axis, int field) {
   return shared(sum, cheap_on_face);
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

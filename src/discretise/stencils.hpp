@@ -4,7 +4,7 @@
 
 #include "discretise/walls.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 class Stencils {
  public:
@@ -32,4 +32,4 @@ class Stencils {
   WallFaces& walls_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

@@ -6,7 +6,7 @@
 #include "discretise/newton.hpp"
 #include "ir/rewrite.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 /// Corner ghosts are filled along x first, then y, then z.
 Value WallFaces::beside(const Expression& expression, const Offset& offset) {
@@ -224,4 +224,4 @@ Value WallFaces::wall_conductivity(const model::Node& flux, const Side& side, co
   return at_face.id == at_cell.id ? at_face : 0.5 * (at_face + at_cell);
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

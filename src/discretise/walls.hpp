@@ -7,7 +7,7 @@
 #include "discretise/conditions.hpp"
 #include "discretise/pointwise.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::discretise {
 
 /// What the formulas are for, which decides how a wall's condition is solved.
 enum class FormulaPurpose : std::uint8_t {
@@ -72,4 +72,4 @@ class WallFaces {
   std::set<Id> roots_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::discretise

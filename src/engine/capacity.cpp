@@ -18,6 +18,7 @@ class CapacityFinder {
   CapacitySwing search(Value term) {
     const Node& node = term.node();
     const auto operand = [&](int i) { return term.with(node.operands[i]); };
+    if (node.is(Function::negate)) return of_term(operand(0));
     if (node.is(Function::multiply) || node.is(Function::divide)) {
       const CapacitySwing a = of_term(operand(0));
       const CapacitySwing b =

@@ -17,10 +17,7 @@ Value either(Value a, Value b) {
 Courses::Courses(const std::vector<Value>& formulas, const Discretisation& source, int fields,
                  Value from, Value to)
     : source_(source), fields_(fields), from_(from), to_(to) {
-  std::vector<Id> roots;
-  roots.reserve(formulas.size());
-  for (const Value& formula : formulas) roots.push_back(formula.id);
-  for (const Id id : from.graph->reachable(roots)) {
+  for (const Id id : from.graph->reachable(ids_of(formulas))) {
     const Node& node = (*from.graph)[id];
     if (!node.looping && node.op != Op::loop) entries_.emplace(id, entry_of(from.with(id)));
   }
@@ -30,7 +27,7 @@ Value Courses::at_moment(Value formula, int state, Value time) const {
   Graph& graph = *formula.graph;
   return rewrite(formula, [&](Id id) -> std::optional<Id> {
     const Node& node = graph[id];
-    if (node.op == Op::input) return graph.input(node.source, state * fields_ + node.index);
+    if (node.op == Op::input) return graph.input(node.role, state * fields_ + node.index);
     if (node.op == Op::parameter && node.index == stage_time) return time.id;
     return node.timed || node.stateful ? std::nullopt : std::optional(id);
   });

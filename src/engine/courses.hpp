@@ -1,15 +1,20 @@
+// Interval arithmetic on formulas, over one step.
 #pragma once
 
 #include <unordered_map>
 #include <vector>
 
 #include "arithmetic/course.hpp"
-#include "engine/workshop.hpp"
+#include "engine/kernel_builder.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::ir {
 
 /// A kernel has no use for an unbounded range: the samples on either side of a pole tell enough.
 inline Course<Value> unbounded_if(Value /*condition*/, Course<Value> course) { return course; }
+
+}  // namespace frkc::detail::ir
+
+namespace frkc::detail::engine {
 
 enum PathParameter : int { path_from = stage_parameter_count, path_to };
 

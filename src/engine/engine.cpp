@@ -26,19 +26,21 @@ Value at_time(Value formula, double time) {
 
 struct Engine::State {
   State(const model::Equations& equations, EngineOptions options)
-      : workshop(equations, std::move(options)), executor(workshop) {}
+      : discrete(equations, std::move(options)),
+        builder(discrete, warnings),
+        executor(discrete, builder, warnings) {}
 
   /// Returns what is wrong with the first value that is not finite, if there is one.
-  std::string fill(std::span<double> values, const sweep::FixedArray& from) const {
-    const Box& block = workshop.domain.block;
+  std::string fill(std::span<double> values, const kernel::FixedArray& from) const {
+    const Box& block = discrete.domain.block;
     for (std::int64_t z = block.begin[2]; z < block.end[2]; ++z) {
       for (std::int64_t y = block.begin[1]; y < block.end[1]; ++y) {
-        for (const sweep::Span& span : executor.cells().spans({0, y, z})) {
+        for (const kernel::Span& span : executor.cells().spans({0, y, z})) {
           for (Index cell{span.begin, y, z}; cell[0] < span.end; ++cell[0]) {
             const double value = values[block.offset(cell)] = from.at(cell);
             if (std::isfinite(value)) continue;
             return fmt::format("{} in {}", std::isnan(value) ? "NaN" : "infinite",
-                               describe_cell(workshop.equations.grid, cell));
+                               describe_cell(discrete.equations.grid, cell));
           }
         }
       }
@@ -46,7 +48,9 @@ struct Engine::State {
     return {};
   }
 
-  Workshop workshop;
+  std::vector<std::string> warnings;
+  DiscreteModel discrete;
+  KernelBuilder builder;
   StepJudge executor;
 };
 
@@ -61,13 +65,13 @@ Engine::Engine(const model::Equations& equations, EngineOptions options)
 Engine::~Engine() = default;
 
 Executor<double>& Engine::executor() { return state_->executor; }
-Box Engine::block() const { return state_->workshop.domain.block; }
-Backend Engine::backend() const { return state_->workshop.backend(); }
+Box Engine::block() const { return state_->discrete.domain.block; }
+Backend Engine::backend() const {
+  return state_->builder.compiles() ? Backend::compiled : Backend::interpreted;
+}
 int Engine::threads() const { return state_->executor.threads(); }
 std::int64_t Engine::exchanges() const { return state_->executor.exchanges(); }
-std::vector<std::string> Engine::take_warnings() {
-  return std::exchange(state_->workshop.warnings, {});
-}
+std::vector<std::string> Engine::take_warnings() { return std::exchange(state_->warnings, {}); }
 
 std::span<double> Engine::field(Slot slot, int field) {
   return state_->executor.values(slot).subspan(field * block().cells(), block().cells());
@@ -94,20 +98,20 @@ std::array<double, 2> Engine::bounds(const model::Expression& reduction,
                                      const integrate::StepPath& path) {
   return state_->executor.measurer.bounds(reduction, path);
 }
-Examiner Engine::examiner() { return {state_->workshop, state_->executor}; }
+Examiner Engine::examiner() { return {state_->discrete, state_->executor}; }
 double Engine::size_of(int field) const { return state_->executor.tolerances().size(field); }
 double Engine::missed_of(int field) const { return state_->executor.missed()[field]; }
 
 void Engine::set_initial_state(Slot slot, double time) {
-  Workshop& workshop = state_->workshop;
-  Communicator& world = *workshop.domain.world;
+  DiscreteModel& discrete = state_->discrete;
+  Communicator& world = *discrete.domain.world;
   std::vector<Value> formulas;
-  for (const model::Field& definition : workshop.equations.fields) {
+  for (const model::Field& definition : discrete.equations.fields) {
     const std::span<double> values = field(slot, static_cast<int>(formulas.size()));
-    formulas.push_back(at_time(workshop.discretisation.in_cell(definition.initial), time));
+    formulas.push_back(at_time(discrete.discretisation.in_cell(definition.initial), time));
     std::string fault;
     on_each_rank<SetupError, std::exception>(world, [&] {
-      fault = state_->fill(values, *workshop.fixed_arrays.get(formulas.back().id, block()));
+      fault = state_->fill(values, *state_->builder.fixed_array(formulas.back(), block()));
     });
     fault = first_cause(world, fault);
     if (fault.empty()) continue;
@@ -138,11 +142,20 @@ void Engine::check_tables(double time, Slot state) {
 }
 
 void Engine::cancel_compilations_when(std::function<bool()> cancelled) {
-  state_->workshop.cancelled = std::move(cancelled);
+  state_->builder.cancel_when(std::move(cancelled));
 }
 
-void Engine::prepare(Part part, bool complex, bool anchored) {
-  static_cast<void>(state_->executor.plan({part, complex, anchored}));
+void Engine::prepare(Part part, bool complex, bool anchored, std::string* listing) {
+  if (listing == nullptr) {
+    static_cast<void>(state_->executor.kernel_for({part, complex, anchored}));
+    return;
+  }
+  const model::Equations& equations = state_->discrete.equations;
+  lower::Listing wanted;
+  for (const model::Field& field : equations.fields) wanted.fields.push_back(field.name);
+  static_cast<void>(lower::lower(state_->discrete.rates(part, complex),
+                                 lower::StageForm{complex, anchored}, equations.tables, &wanted));
+  *listing += wanted.text;
 }
 
 }  // namespace frkc::detail::engine

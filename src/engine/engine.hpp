@@ -112,8 +112,9 @@ class Engine {
   /// ranks.
   void cancel_compilations_when(std::function<bool()> cancelled);
   /// Builds the kernels that a method will need now, so that their cost is not counted as
-  /// integration. Any other kernel is built on first use.
-  void prepare(Part part, bool complex, bool anchored);
+  /// integration. Any other kernel is built on first use. With a listing, it adds the kernel's text
+  /// after each pass to that instead.
+  void prepare(Part part, bool complex, bool anchored, std::string* listing = nullptr);
 
   [[nodiscard]] Backend backend() const;  ///< compiled or interpreted
   [[nodiscard]] int threads() const;      ///< the most that a sweep uses

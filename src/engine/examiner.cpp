@@ -42,22 +42,19 @@ std::string describe_cell(const Grid& grid, const Index& cell) {
   return fmt::format("cell ({}), at {}", numbers, place);
 }
 
-Value Examiner::value_of(int field) {
-  return {&workshop_.graph, workshop_.graph.input(sweep::Source::current, field)};
-}
-
 Value Examiner::rate_of(int field) {
-  return workshop_.discretisation.in_cell(workshop_.equations.fields[field].rate, field);
+  return discrete_.discretisation.in_cell(discrete_.equations.fields[field].rate, field);
 }
 
-void Examiner::take_tolerances() {
-  std::vector<double>& parameters = workshop_.scan_parameters = executor_.tolerances().of_norms();
-  parameters.insert(parameters.begin(), executor_.rtol());
+Moment Examiner::moment_at(double time, LastStep last) const {
+  Moment moment{time, Combination<double>(state_slot), last, {}, executor_.tolerances().of_norms()};
+  moment.parameters.insert(moment.parameters.begin(), executor_.rtol());
+  return moment;
 }
 
 Value Examiner::tolerance_of(int field) {
-  return workshop_.parameter(first_exam_atol + field) +
-         workshop_.parameter(exam_rtol) * call(Function::abs, value_of(field));
+  return parameter(discrete_.graph, first_exam_atol + field) +
+         parameter(discrete_.graph, exam_rtol) * call(Function::abs, value_of(field));
 }
 
 Finding Examiner::finding_at(int field, const Index& cell, const Moment& moment) {
@@ -70,14 +67,14 @@ Finding Examiner::finding_at(int field, const Index& cell, const Moment& moment)
 void Examiner::blame(Finding& finding, const Moment& moment) {
   Measurer& measurer = executor_.measurer;
   const auto formula = [&](const model::Expression& node) {
-    return workshop_.discretisation.in_cell(node, finding.field);
+    return discrete_.discretisation.in_cell(node, finding.field);
   };
   const auto value = [&](const model::Expression& node) {
     return measurer.in_cell(formula(node), finding.cell, moment);
   };
-  for (model::Expression next = workshop_.equations.fields[finding.field].rate; next;) {
+  for (model::Expression next = discrete_.equations.fields[finding.field].rate; next;) {
     finding.term = std::exchange(next, nullptr);
-    std::vector<model::Expression> parts = ingredients(workshop_.equations, finding.term);
+    std::vector<model::Expression> parts = ingredients(discrete_.equations, finding.term);
     if (is(finding.term, Function::select)) parts = {parts[value(parts[0]) != 0 ? 1 : 2]};
     for (const model::Expression& part : parts) {
       if (!part) continue;
@@ -104,7 +101,7 @@ std::optional<Finding> Examiner::not_finite(double time, double longest_step) {
        step = std::max(8 * step, 1e-15 * longest_step)) {
     Moment moment{time + step, Combination<double>(state_slot)};
     if (step > 0) moment.state.add(step, slope);
-    for (int field = 0; !found && field < std::ssize(workshop_.equations.fields); ++field) {
+    for (int field = 0; !found && field < discrete_.field_count(); ++field) {
       const Measurer::Peak peak =
           executor_.measurer.peak(call(Function::abs, rate_of(field)), moment);
       if (!std::isfinite(peak.value))
@@ -116,11 +113,10 @@ std::optional<Finding> Examiner::not_finite(double time, double longest_step) {
 }
 
 Finding Examiner::fastest(double time, std::optional<int> only) {
-  take_tolerances();
-  const Moment moment{time, Combination<double>(state_slot)};
+  const Moment moment = moment_at(time);
   Measurer::Peak fastest{-1};
   int fastest_field = 0;
-  for (int field = 0; field < std::ssize(workshop_.equations.fields); ++field) {
+  for (int field = 0; field < discrete_.field_count(); ++field) {
     if (only && field != *only) continue;
     // In proportion to its size, a field's trouble would show most where it passes zero.
     const Measurer::Peak peak =
@@ -152,17 +148,16 @@ Value Examiner::slide_of(int field) {
   const Value jump = fall(sliding_band);
   // A slope gives eight times as much over the wider band, and a jump the same.
   const Value jumps = less(call(Function::abs, fall(8 * sliding_band)), 1.5 * jump);
-  const Value before = rate.with(workshop_.graph.input(sweep::Source::anchor, field));
-  const Value mean_rate = (value_of(field) - before) / workshop_.parameter(stage_length);
+  const Value before = input(discrete_.graph, field, kernel::Role::anchor);
+  const Value mean_rate = (value_of(field) - before) / parameter(discrete_.graph, stage_length);
   const Value astray = call(Function::abs, mean_rate - rate);
   return select(jumps * less(0.02 * jump, astray), astray, rate.number(0));
 }
 
 std::optional<Finding> Examiner::sliding(double time, LastStep last) {
-  take_tolerances();
   Measurer& measurer = executor_.measurer;
-  const Moment moment{time, Combination<double>(state_slot), last};
-  for (int field = 0; field < std::ssize(workshop_.equations.fields); ++field) {
+  const Moment moment = moment_at(time, last);
+  for (int field = 0; field < discrete_.field_count(); ++field) {
     std::vector<model::Expression> switches;
     std::vector<model::Expression> quotients;
     const auto collect = [&](const model::Expression& node) {
@@ -171,17 +166,17 @@ std::optional<Finding> Examiner::sliding(double time, LastStep last) {
         quotients.push_back(node);
       }
     };
-    const model::Field& definition = workshop_.equations.fields[field];
+    const model::Field& definition = discrete_.equations.fields[field];
     std::vector<model::Expression> roots = model::wall_expressions(definition.boundary);
     roots.insert(roots.begin(), definition.rate);
-    model::visit(roots, collect, &workshop_.equations);
+    model::visit(roots, collect, &discrete_.equations);
     switches.insert(switches.end(), quotients.begin(), quotients.end());
     if (switches.empty()) continue;
     const Measurer::Peak peak = measurer.peak(slide_of(field), moment);
     if (!(peak.value > 0)) continue;
     Finding finding = finding_at(field, peak.cell, moment);
     const auto flips = [&](const model::Expression& node) {
-      const Value formula = workshop_.discretisation.in_cell(node, field);
+      const Value formula = discrete_.discretisation.in_cell(node, field);
       const Value change =
           raised(formula, field, sliding_band) - raised(formula, field, -sliding_band);
       return measurer.in_cell(change, peak.cell, moment) != 0;
@@ -194,8 +189,7 @@ std::optional<Finding> Examiner::sliding(double time, LastStep last) {
 }
 
 bool Examiner::slides(const Finding& finding, double time, LastStep last) {
-  take_tolerances();
-  const Moment moment{time, Combination<double>(state_slot), last};
+  const Moment moment = moment_at(time, last);
   return executor_.measurer.in_cell(slide_of(finding.field), finding.cell, moment) > 0;
 }
 

@@ -1,3 +1,4 @@
+// Finding the cell and the term behind a failure.
 #pragma once
 
 #include <optional>
@@ -23,7 +24,8 @@ struct Finding {
 /// Searches the current state for the cause of a failure. Collective, and not fast.
 class Examiner {
  public:
-  Examiner(Workshop& workshop, StepJudge& executor) : workshop_(workshop), executor_(executor) {}
+  Examiner(DiscreteModel& discrete, StepJudge& executor)
+      : discrete_(discrete), executor_(executor) {}
 
   /// A rate that is not finite, now or after the shortest Euler step that shows one.
   [[nodiscard]] std::optional<Finding> not_finite(double time, double longest_step);
@@ -42,16 +44,17 @@ class Examiner {
   [[nodiscard]] bool slides(const Finding& finding, double time, LastStep last);
 
  private:
-  [[nodiscard]] Value value_of(int field);
+  [[nodiscard]] Value value_of(int field) { return input(discrete_.graph, field); }
   [[nodiscard]] Value rate_of(int field);
   [[nodiscard]] Value tolerance_of(int field);
   [[nodiscard]] Value raised(Value formula, int field, double tolerances);
   [[nodiscard]] Value slide_of(int field);
   [[nodiscard]] Finding finding_at(int field, const Index& cell, const Moment& moment);
   void blame(Finding& finding, const Moment& moment);
-  void take_tolerances();
+  /// With the tolerances as its parameters.
+  [[nodiscard]] Moment moment_at(double time, LastStep last = {}) const;
 
-  Workshop& workshop_;
+  DiscreteModel& discrete_;
   StepJudge& executor_;
 };
 

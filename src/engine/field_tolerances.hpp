@@ -1,3 +1,4 @@
+// The tolerance of each field, and the error of a step by those.
 #pragma once
 
 #include <optional>

@@ -11,6 +11,8 @@
 namespace frkc::detail::engine {
 namespace {
 
+using namespace lower;
+
 /// By Box and Muller's transform.
 double normal_random(std::uint64_t key, std::uint64_t cell) {
   const double radius = std::sqrt(-2 * std::log(1 - counted_random(key, 2 * cell)));
@@ -19,18 +21,8 @@ double normal_random(std::uint64_t key, std::uint64_t cell) {
 
 }  // namespace
 
-Index farthest(const std::vector<Read>& reads, Id node) {
-  Index distance{0, 0, 0};
-  for (const Read& read : reads) {
-    for (int axis = 0; axis < 3 && read.node == node; ++axis) {
-      distance[axis] = std::max<std::int64_t>(distance[axis], std::abs(read.offset[axis]));
-    }
-  }
-  return distance;
-}
-
-std::shared_ptr<const sweep::FixedArray> FixedArrays::get(Id node, const Box& box) {
-  auto array = std::make_shared<sweep::FixedArray>();
+std::shared_ptr<const kernel::FixedArray> FixedArrays::get(Id node, const Box& box) {
+  auto array = std::make_shared<kernel::FixedArray>();
   std::int64_t size = 1;
   for (int axis = 0; axis < 3; ++axis) {
     if ((graph_[node].axes >> axis & 1) == 0) continue;
@@ -56,7 +48,7 @@ std::shared_ptr<const sweep::FixedArray> FixedArrays::get(Id node, const Box& bo
 }
 
 /// One read of each part of the grid that the box covers, however often it wraps round.
-void FixedArrays::read(int index, const Box& box, sweep::FixedArray& array) const {
+void FixedArrays::read(int index, const Box& box, kernel::FixedArray& array) const {
   std::array<std::vector<std::pair<std::int64_t, std::int64_t>>, 3> ranges;
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t cells = domain_.cells[axis];
@@ -90,7 +82,7 @@ void FixedArrays::read(int index, const Box& box, sweep::FixedArray& array) cons
   }
 }
 
-void FixedArrays::generate(const Node& node, const Box& box, sweep::FixedArray& array) const {
+void FixedArrays::generate(const Node& node, const Box& box, kernel::FixedArray& array) const {
   sweep::for_each_row(box, [&](Index cell) {
     for (; cell[0] < box.end[0]; ++cell[0]) {
       double& value = array.at(cell);
@@ -105,7 +97,7 @@ void FixedArrays::generate(const Node& node, const Box& box, sweep::FixedArray& 
   });
 }
 
-void FixedArrays::compute(Id root, const Box& box, sweep::FixedArray& array) {
+void FixedArrays::compute(Id root, const Box& box, kernel::FixedArray& array) {
   Uniforms uniforms(graph_, tables_);
   std::vector<Id> inputs;
   const Storage storage{
@@ -117,33 +109,30 @@ void FixedArrays::compute(Id root, const Box& box, sweep::FixedArray& array) {
           },
       .array =
           [&](Id id) {
-            if (std::find(inputs.begin(), inputs.end(), id) == inputs.end()) inputs.push_back(id);
-            const auto number = std::find(inputs.begin(), inputs.end(), id) - inputs.begin();
-            return sweep::RowReference{sweep::Source::fixed, static_cast<int>(number)};
+            return kernel::RowReference{kernel::Role::fixed, place_in(inputs, id)};
           },
       .uniform = [&](Id id) { return uniforms.add(id); }};
-  AssembledPass pass = assemble(graph_, {{root, {sweep::Source::next}}}, storage);
-  pass.code.tables = &tables_;
+  AssembledPhase phase = assemble(graph_, {{root, {kernel::Role::next}}}, storage);
+  phase.code.tables = &tables_;
 
-  std::vector<std::shared_ptr<const sweep::FixedArray>> arrays;
+  std::vector<std::shared_ptr<const kernel::FixedArray>> arrays;
   arrays.reserve(inputs.size());
   for (const Id input : inputs)
-    arrays.push_back(get(input, sweep::grown(box, farthest(pass.reads, input))));
+    arrays.push_back(get(input, sweep::grown(box, farthest_read(phase.reads, input))));
   std::vector<double> numbers(uniforms.size());
   uniforms.evaluate({}, numbers);
 
-  const sweep::Span span{box.begin[0], box.end[0], sweep::Walls::any};
+  const kernel::Span span{box.begin[0], box.end[0], kernel::Walls::any};
   constexpr std::int64_t only_plane = 0;
-  std::vector<sweep::Cursor> data(pass.rows.size(), {nullptr, &only_plane});
+  std::vector<kernel::Cursor> data(phase.rows.size(), {nullptr, &only_plane});
   sweep::for_each_row(box, [&](const Index& cell) {
     for (std::size_t i = 0; i < data.size(); ++i) {
-      const sweep::RowReference& row = pass.rows[i];
-      const sweep::FixedArray& from =
-          row.source == sweep::Source::fixed ? *arrays[row.index] : array;
+      const kernel::RowReference& row = phase.rows[i];
+      const kernel::FixedArray& from = row.role == kernel::Role::fixed ? *arrays[row.index] : array;
       data[i].base = &from.at({cell[0], cell[1] + row.dy, cell[2] + row.dz});
     }
-    interpret({data.data(), numbers.data(), &pass.code, &span, &span + 1, span.begin, span.begin,
-               span.end});
+    backend::interpret({{data.data(), numbers.data(), &phase.code, &span, &span + 1, span.begin,
+                         span.begin, span.end}});
   });
 }
 

@@ -1,39 +1,39 @@
+// The arrays of what varies in space alone.
 #pragma once
 
 #include <map>
 #include <memory>
 
 #include "engine/engine.hpp"
-#include "ir/graph.hpp"
+#include "ir/value.hpp"
 #include "lower/assembler.hpp"
 #include "sweep/domain.hpp"
 
 namespace frkc::detail::engine {
 
+using ir::Id;
+
 /// Computes what varies in space alone, once, and only along the axes where it does vary. Each rank
 /// computes its own margins, so these arrays are never exchanged.
 class FixedArrays {
  public:
-  FixedArrays(const Graph& graph, const sweep::Domain& domain, const std::vector<Table>& tables,
+  FixedArrays(const ir::Graph& graph, const sweep::Domain& domain, const std::vector<Table>& tables,
               DataReader read_data)
       : graph_(graph), domain_(domain), tables_(tables), read_data_(std::move(read_data)) {}
 
   /// The node's values on at least `box`; zero beyond walls. An array is shared while it is held.
-  [[nodiscard]] std::shared_ptr<const sweep::FixedArray> get(Id node, const Box& box);
+  [[nodiscard]] std::shared_ptr<const kernel::FixedArray> get(Id node, const Box& box);
 
  private:
-  void read(int index, const Box& box, sweep::FixedArray& array) const;
-  void generate(const Node& node, const Box& box, sweep::FixedArray& array) const;
-  void compute(Id root, const Box& box, sweep::FixedArray& array);
+  void read(int index, const Box& box, kernel::FixedArray& array) const;
+  void generate(const ir::Node& node, const Box& box, kernel::FixedArray& array) const;
+  void compute(Id root, const Box& box, kernel::FixedArray& array);
 
-  const Graph& graph_;
+  const ir::Graph& graph_;
   const sweep::Domain& domain_;
   const std::vector<Table>& tables_;
   DataReader read_data_;
-  std::map<Id, std::weak_ptr<const sweep::FixedArray>> known_;
+  std::map<Id, std::weak_ptr<const kernel::FixedArray>> known_;
 };
-
-/// How far, along each axis, any of the reads of a node looks.
-[[nodiscard]] Index farthest(const std::vector<Read>& reads, Id node);
 
 }  // namespace frkc::detail::engine

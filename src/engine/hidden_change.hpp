@@ -1,10 +1,11 @@
+// A bound on what the stages of a step may have missed.
 #pragma once
 
 #include <memory>
 #include <span>
 #include <vector>
 
-#include "engine/workshop.hpp"
+#include "engine/kernel_builder.hpp"
 #include "integrate/step_monitor.hpp"
 #include "sweep/grid_executor.hpp"
 
@@ -14,7 +15,7 @@ namespace frkc::detail::engine {
 /// for its stages: pulses, moving edges, windows in a field, spikes in a table. Collective.
 class HiddenChange {
  public:
-  HiddenChange(Workshop& workshop, sweep::GridExecutor& executor);
+  HiddenChange(DiscreteModel& discrete, KernelBuilder& builder, sweep::GridExecutor& executor);
 
   /// False if the rates have no function that can be narrow.
   [[nodiscard]] bool possible() const { return !alarm_.formulas[0].is(0); }
@@ -33,8 +34,10 @@ class HiddenChange {
   [[nodiscard]] std::vector<double> maxima(Scan& scan, const integrate::StepPath& path,
                                            double share);
 
-  Workshop& workshop_;
+  DiscreteModel& discrete_;
+  KernelBuilder& builder_;
   sweep::GridExecutor& executor_;
+  std::vector<double> parameters_;
   Scan alarm_;
   Scan amounts_;
   bool alarmed_ = false;  ///< the alarm will most likely sound again, and need not be asked

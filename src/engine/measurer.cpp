@@ -20,7 +20,7 @@ Stage<double> stage_at(const Moment& moment) {
 
 const Measurer::Probe& Measurer::translate(const model::Expression& expression) {
   if (probes_.contains(expression)) return probes_.at(expression);
-  Discretisation& discretisation = workshop_.discretisation;
+  Discretisation& discretisation = discrete_.discretisation;
   Probe probe;
   probe.formula = discretisation.arithmetic(expression, [&](const model::Expression& leaf) {
     if (leaf->kind == model::Kind::at) {
@@ -28,17 +28,17 @@ const Measurer::Probe& Measurer::translate(const model::Expression& expression) 
     } else {
       Value formula = discretisation.in_cell(leaf->operands.at(0));
       if (is(leaf, model::volume_kinds)) formula = formula * discretisation.cell_volume();
-      probe.reductions.push_back({leaf->kind, formula, workshop_.domain.block});
+      probe.reductions.push_back({leaf->kind, formula, discrete_.domain.block});
     }
-    return workshop_.parameter(stage_parameter_count + std::ssize(probe.reductions) - 1);
+    return parameter(discrete_.graph, stage_parameter_count + std::ssize(probe.reductions) - 1);
   });
   return probes_[expression] = std::move(probe);
 }
 
 /// A point on a face lies in the cells on both sides, and one of them may be outside the mask.
 Measurer::Reduction Measurer::at_point(const model::Node& node) {
-  const Grid& grid = workshop_.equations.grid;
-  const double slack = workshop_.inside() ? 1e-9 : 0;
+  const Grid& grid = discrete_.equations.grid;
+  const double slack = builder_.inside() ? 1e-9 : 0;
   Box holders;
   for (int axis = 0; axis < grid.dimensions; ++axis) {
     const Axis& along = grid.axes[axis];
@@ -64,14 +64,14 @@ Measurer::Reduction Measurer::at_point(const model::Node& node) {
 
 /// From a cell that holds the point, and its neighbours on the point's side.
 Measurer::Reduction Measurer::interpolation(const model::Node& node, const Index& from) {
-  const Grid& grid = workshop_.equations.grid;
+  const Grid& grid = discrete_.equations.grid;
   const Box cell{from, {from[0] + 1, from[1] + 1, from[2] + 1}};
   std::array<double, 3> distance{0, 0, 0};
   for (int axis = 0; axis < grid.dimensions; ++axis) {
     const double position = node.operands.at(1 + axis)->number;
     distance[axis] = grid.axes[axis].share_from_centre(cell.begin[axis], position);
   }
-  Value sum{&workshop_.graph, workshop_.graph.constant(0)};
+  Value sum{&discrete_.graph, discrete_.graph.constant(0)};
   for (int corner = 0; corner < 8; ++corner) {
     Offset offset{0, 0, 0};
     double weight = 1;
@@ -79,7 +79,7 @@ Measurer::Reduction Measurer::interpolation(const model::Node& node, const Index
       if ((corner >> axis & 1) != 0) offset[axis] = distance[axis] < 0 ? -1 : 1;
       weight *= offset[axis] != 0 ? std::abs(distance[axis]) : 1 - std::abs(distance[axis]);
     }
-    if (weight != 0) sum = sum + weight * workshop_.discretisation.beside(node.operands[0], offset);
+    if (weight != 0) sum = sum + weight * discrete_.discretisation.beside(node.operands[0], offset);
   }
   return {model::Kind::at, sum, cell};
 }
@@ -94,11 +94,10 @@ std::vector<Value> Measurer::formulas(const model::Expression& expression) {
 
 double Measurer::probe(const model::Expression& expression, const Moment& moment) {
   const Probe& probe = translate(expression);
-  const auto of_stage = parameters_of(stage_at(moment), moment.time);
-  std::vector<double> parameters(of_stage.begin(), of_stage.end());
-  for (const Reduction& reduction : probe.reductions)
-    parameters.push_back(reduce(reduction, moment));
-  return uniform_value(probe.formula, workshop_.equations.tables, parameters);
+  std::vector<double> values;
+  values.reserve(probe.reductions.size());
+  for (const Reduction& reduction : probe.reductions) values.push_back(reduce(reduction, moment));
+  return lower::uniform_value(probe.formula, discrete_.equations.tables, stage_at(moment), values);
 }
 
 void Measurer::forget(const model::Expression& expression) {
@@ -111,9 +110,8 @@ bool Measurer::has_bounds(const model::Expression& reduction) {
   if (bounds) return !bounds->empty();
   bounds.emplace();
   if (whole.kind == model::Kind::at || holds(reduction, model::Kind::field_rate)) return false;
-  const Courses courses({whole.formula}, workshop_.discretisation,
-                        static_cast<int>(workshop_.equations.fields.size()),
-                        workshop_.parameter(path_from), workshop_.parameter(path_to));
+  const Courses courses({whole.formula}, discrete_.discretisation, discrete_.field_count(),
+                        parameter(discrete_.graph, path_from), parameter(discrete_.graph, path_to));
   if (courses.alarm(whole.formula).is(0)) return false;
   const Course<Value>& course = courses.of(whole.formula);
   *bounds = {{whole.kind, course.low, whole.region}, {whole.kind, course.high, whole.region}};
@@ -123,11 +121,11 @@ bool Measurer::has_bounds(const model::Expression& reduction) {
 std::array<double, 2> Measurer::bounds(const model::Expression& reduction,
                                        const integrate::StepPath& path) {
   const std::vector<Reduction>& ends = probes_.at(reduction).bounds.value();
-  workshop_.scan_parameters = {path.from, path.to};
   const Moment moment{
       .time = path.from + (path.to - path.from) / 2,
       .state = Combination<double>(path.end),
-      .earlier = {Combination<double>(path.start), Combination<double>(path.middle)}};
+      .earlier = {Combination<double>(path.start), Combination<double>(path.middle)},
+      .parameters = {path.from, path.to}};
   return {reduce(ends[0], moment), reduce(ends[1], moment)};
 }
 
@@ -137,7 +135,7 @@ double Measurer::reduce(const Reduction& reduction, const Moment& moment) {
     case model::Kind::minimum: return 0 - maximum(-reduction.formula, moment);
     case model::Kind::integral: return sum(reduction.formula, reduction.region, moment);
     case model::Kind::mean:
-      if (!volume_) volume_ = sum(workshop_.discretisation.cell_volume(), reduction.region, moment);
+      if (!volume_) volume_ = sum(discrete_.discretisation.cell_volume(), reduction.region, moment);
       return sum(reduction.formula, reduction.region, moment) / *volume_;
     default: {
       std::int64_t cells_inside = 0;
@@ -150,24 +148,25 @@ double Measurer::reduce(const Reduction& reduction, const Moment& moment) {
   }
 }
 
-const sweep::TiledKernel& Measurer::plan(Value formula, const Moment& moment) {
+const sweep::TiledKernel& Measurer::kernel_for(Value formula, const Moment& moment) {
   std::unique_ptr<BuiltKernel>& kernel =
       (moment.earlier.empty() ? kernels_ : path_kernels_)[formula.id];
-  if (!kernel) kernel = workshop_.build_scan({formula}, 1 + moment.earlier.size());
-  return kernel->plan;
+  if (!kernel) kernel = builder_.scan({formula}, 1 + moment.earlier.size());
+  kernel->extra_parameters = moment.parameters;
+  return kernel->tiled;
 }
 
-void Measurer::scan(const sweep::TiledKernel& plan, const Box& region, const Moment& moment,
+void Measurer::scan(const sweep::TiledKernel& tiled, const Box& region, const Moment& moment,
                     const sweep::RowSink& sink) {
   if (!moment.earlier.empty()) {
     const std::array states{moment.state, moment.earlier[0], moment.earlier[1]};
-    return executor_.scan(plan, stage_at(moment), states, sink);
+    return executor_.scan(tiled, stage_at(moment), states, sink);
   }
-  executor_.scan(plan, stage_at(moment), moment.state, moment.last.state, region, sink);
+  executor_.scan(tiled, stage_at(moment), moment.state, moment.last.state, region, sink);
 }
 
 double Measurer::sum(Value formula, const Box& region, const Moment& moment, std::int64_t* cells) {
-  const sweep::TiledKernel& chosen = plan(formula, moment);
+  const sweep::TiledKernel& chosen = kernel_for(formula, moment);
   std::vector<sweep::ExactSum> sums(chosen.tiling.threads);
   std::vector<std::int64_t> counts(sums.size());
   scan(chosen, region, moment, [&](const sweep::FinishedRun& run) {
@@ -178,7 +177,7 @@ double Measurer::sum(Value formula, const Box& region, const Moment& moment, std
     sums[0].add(sums[thread]);
     counts[0] += counts[thread];
   }
-  Communicator& world = *workshop_.domain.world;
+  Communicator& world = *discrete_.domain.world;
   world.sum(sums[0].words());
   if (cells) {
     *cells = counts[0];
@@ -188,12 +187,12 @@ double Measurer::sum(Value formula, const Box& region, const Moment& moment, std
 }
 
 double Measurer::maximum(Value formula, const Moment& moment) {
-  const sweep::TiledKernel& chosen = plan(formula, moment);
+  const sweep::TiledKernel& chosen = kernel_for(formula, moment);
   // The largest value, and 1 if there is a NaN.
   using Extreme = std::array<double, 2>;
   std::vector<Extreme> extremes(chosen.tiling.threads,
                                 {-std::numeric_limits<double>::infinity(), 0});
-  scan(chosen, workshop_.domain.block, moment, [&](const sweep::FinishedRun& run) {
+  scan(chosen, discrete_.domain.block, moment, [&](const sweep::FinishedRun& run) {
     Extreme extreme = extremes[run.thread];
     for (std::int64_t i = 0; i < run.count; ++i) {
       if (run.last[i] <= extreme[0]) continue;
@@ -205,16 +204,16 @@ double Measurer::maximum(Value formula, const Moment& moment) {
   for (const Extreme& extreme : extremes) {
     all = {std::max(all[0], extreme[0]), std::max(all[1], extreme[1])};
   }
-  workshop_.domain.world->maximum(all);
+  discrete_.domain.world->maximum(all);
   return all[1] > 0 ? std::nan("") : all[0] + 0.0;
 }
 
 Measurer::Peak Measurer::peak(Value formula, const Moment& moment) {
-  const sweep::Domain& domain = workshop_.domain;
+  const sweep::Domain& domain = discrete_.domain;
   const double most = maximum(formula, moment);
   // Less the cell's number, so that the first cell is a maximum too.
-  std::vector<double> marks(plan(formula, moment).tiling.threads, -HUGE_VAL);
-  scan(plan(formula, moment), domain.block, moment, [&](const sweep::FinishedRun& run) {
+  std::vector<double> marks(kernel_for(formula, moment).tiling.threads, -HUGE_VAL);
+  scan(kernel_for(formula, moment), domain.block, moment, [&](const sweep::FinishedRun& run) {
     const double* found = std::find_if(run.last, run.last + run.count, [most](double value) {
       return value == most || std::isnan(value);
     });

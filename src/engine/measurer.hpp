@@ -1,29 +1,31 @@
+// Sums, extremes and point values of formulas over the grid.
 #pragma once
 
 #include <map>
 #include <memory>
 #include <vector>
 
-#include "engine/workshop.hpp"
+#include "engine/kernel_builder.hpp"
 #include "integrate/step_monitor.hpp"
 #include "sweep/grid_executor.hpp"
 
 namespace frkc::detail::engine {
 
-/// A state, and what a formula may need besides.
+/// The time and the state at which a formula is measured, and its other inputs.
 struct Moment {
   double time = 0;
   Combination<double> state;
   LastStep last;
   /// For formulas of Courses: the start and the middle of the step that `state` ends.
   std::vector<Combination<double>> earlier;
+  std::vector<double> parameters;  ///< those after a stage's
 };
 
 /// Reduces formulas over the grid, to the same bits for any tiles, threads and ranks. Collective.
 class Measurer {
  public:
-  Measurer(Workshop& workshop, sweep::GridExecutor& executor)
-      : workshop_(workshop), executor_(executor) {}
+  Measurer(DiscreteModel& discrete, KernelBuilder& builder, sweep::GridExecutor& executor)
+      : discrete_(discrete), builder_(builder), executor_(executor) {}
 
   [[nodiscard]] double probe(const model::Expression& expression, const Moment& moment);
   /// Frees the kernels of a probe, and the arrays that only they use.
@@ -64,11 +66,12 @@ class Measurer {
   [[nodiscard]] double sum(Value formula, const Box& region, const Moment& moment,
                            std::int64_t* cells = nullptr);
   [[nodiscard]] double reduce(const Reduction& reduction, const Moment& moment);
-  const sweep::TiledKernel& plan(Value formula, const Moment& moment);
-  void scan(const sweep::TiledKernel& plan, const Box& region, const Moment& moment,
+  const sweep::TiledKernel& kernel_for(Value formula, const Moment& moment);
+  void scan(const sweep::TiledKernel& tiled, const Box& region, const Moment& moment,
             const sweep::RowSink& sink);
 
-  Workshop& workshop_;
+  DiscreteModel& discrete_;
+  KernelBuilder& builder_;
   sweep::GridExecutor& executor_;
   std::map<model::Expression, Probe> probes_;
   std::map<Id, std::unique_ptr<BuiltKernel>> kernels_;

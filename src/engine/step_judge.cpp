@@ -27,6 +27,7 @@ Value terms_of(Value formula) {
     Value& sum = terms[id] = call(Function::abs, formula.with(id));
     if (node.op == Op::at) sum = formula.with(graph.at(of(0).id, node.offset));
     if (node.is(Function::add) || node.is(Function::subtract)) sum = of(0) + of(1);
+    if (node.is(Function::negate)) sum = of(0);
     if (node.is(Function::multiply)) sum = of(0) * of(1);
     if (node.is(Function::divide)) sum = of(0) / call(Function::abs, plain(1));
     if (node.is(Function::select)) sum = select(plain(0), of(1), of(2));
@@ -36,14 +37,15 @@ Value terms_of(Value formula) {
 
 }  // namespace
 
-StepJudge::StepJudge(Workshop& workshop)
-    : ModelExecutor(workshop),
-      workshop_(workshop),
-      tolerances_(workshop.options.error_control, workshop.equations.fields.size()),
-      missed_(workshop.equations.fields.size()) {}
+StepJudge::StepJudge(DiscreteModel& discrete, KernelBuilder& builder,
+                     std::vector<std::string>& warnings)
+    : ModelExecutor(discrete, builder, warnings),
+      warnings_(warnings),
+      tolerances_(discrete.options.error_control, discrete.equations.fields.size()),
+      missed_(discrete.equations.fields.size()) {}
 
 HiddenChange& StepJudge::hidden() {
-  if (!hidden_) hidden_.emplace(workshop_, *this);
+  if (!hidden_) hidden_.emplace(discrete_, builder_, *this);
   return *hidden_;
 }
 
@@ -118,17 +120,17 @@ void StepJudge::note_accepted() {
 
 /// A field that a source brings back has forgotten its trough. One that grows by itself has not.
 void StepJudge::warn_of_regrowth(int field, double trough) {
-  const Value rate = rates({})[field];
-  const Value value = rate.with(workshop_.graph.input(sweep::Source::current, field));
+  const Value rate = discrete_.rates()[field];
+  const Value value = input(discrete_.graph, field);
   const Value source = rewrite(rate, [&](Id id) -> std::optional<Id> {
     return id == value.id ? std::optional(rate.number(0).id) : std::nullopt;
   });
-  const Moment moment{workshop_.step_middle.value_or(0), Combination<double>(state_slot)};
+  const Moment moment{step_middle_.value_or(0), Combination<double>(state_slot)};
   const double growth = measurer.maximum(call(Function::sign, value) * rate, moment);
   if (fixed_steps_ || !(measurer.maximum(call(Function::abs, source), moment) < 0.01 * growth))
     return;
-  const std::string& name = workshop_.equations.fields[field].name;
-  workshop_.warnings.push_back(fmt::format(
+  const std::string& name = discrete_.equations.fields[field].name;
+  warnings_.push_back(fmt::format(
       "by t = {:g} field '{}' has grown by itself from {:.2g}, which is below its atol, so its "
       "error has grown with it unchecked; set atol = {:.0e} or less under [fields.{}]",
       moment.time, name, trough, 1e-6 * trough, name));
@@ -142,7 +144,7 @@ void StepJudge::note_rejected(Slot start) {
 }
 
 double StepJudge::largest_terms(int field, double time, Slot state) {
-  return measurer.maximum(terms_of(rates({})[field]), {time, Combination<double>(state)});
+  return measurer.maximum(terms_of(discrete_.rates()[field]), {time, Combination<double>(state)});
 }
 
 }  // namespace frkc::detail::engine

@@ -1,3 +1,4 @@
+// The executor that an integrator drives: a model's kernels, and the control of its errors.
 #pragma once
 
 #include <frkc/integrator.hpp>
@@ -14,7 +15,7 @@ namespace frkc::detail::engine {
 /// idle cell dilutes, and a watch on what the steps may pass over.
 class StepJudge final : public ModelExecutor, public integrate::StepMonitor {
  public:
-  explicit StepJudge(Workshop& workshop);
+  StepJudge(DiscreteModel& discrete, KernelBuilder& builder, std::vector<std::string>& warnings);
 
   void set_tolerances(double rtol, std::span<const double> atol) override;
   void begin_step(double from, double to) override;
@@ -50,7 +51,7 @@ class StepJudge final : public ModelExecutor, public integrate::StepMonitor {
   /// Above 1 if the share of the path hides too much.
   [[nodiscard]] double excess(const integrate::StepPath& path, double share);
 
-  Workshop& workshop_;
+  std::vector<std::string>& warnings_;
   FieldTolerances tolerances_;
   std::optional<HiddenChange> hidden_;
   std::vector<double> missed_;

@@ -27,17 +27,11 @@ Value TableWatch::overrun_of_parts(Value formula, int table) {
   }
   Value sum = formula.number(0);
   if (node.op == Op::loop) {
-    const int variables = static_cast<int>(node.operands.size() - 2) / 2;
-    std::vector<Value> results;
-    for (int i = 0; i < variables; ++i) {
-      const Operation result{.op = Op::result, .index = i, .operands = {formula.id}};
-      results.push_back(formula.with(formula.graph->make(result)));
-    }
-    return select(operand(0), with_variables(overrun(operand(1), table), results), sum);
+    return select(operand(0), with_variables(overrun(operand(1), table), results_of(formula)), sum);
   }
   for (std::size_t i = 0; i < node.operands.size(); ++i) sum = sum + overrun(operand(i), table);
   if (node.op != Op::table || node.index != table) return sum;
-  const std::vector<double>& arguments = workshop_.equations.tables[table].arguments;
+  const std::vector<double>& arguments = tables_[table].arguments;
   const double round_off =
       1e-12 * std::max(std::abs(arguments.front()), std::abs(arguments.back()));
   return sum + less(operand(0), formula.number(arguments.front() - round_off)) +
@@ -45,25 +39,23 @@ Value TableWatch::overrun_of_parts(Value formula, int table) {
 }
 
 void TableWatch::check(const std::vector<Value>& formulas, const Moment& moment, bool scan) {
-  const std::vector<Table>& tables = workshop_.equations.tables;
-  for (int table = 0; table < std::ssize(tables); ++table) {
+  for (int table = 0; table < std::ssize(tables_); ++table) {
     for (const Value& formula : formulas) {
       if (warned_[table]) break;
       const Value outside = overrun(formula, table);
       if (outside.is(0)) continue;
       if (outside.node().uniform()) {
-        const auto parameters = parameters_of({.time = moment.time}, moment.time);
-        warned_[table] = uniform_value(outside, tables, parameters) > 0;
+        warned_[table] = lower::uniform_value(outside, tables_, {.time = moment.time}) > 0;
       } else if (scan) {
         warned_[table] = measurer_.maximum(outside, moment) > 0;
       }
       if (!warned_[table]) continue;
-      workshop_.warnings.push_back(
+      warnings_.push_back(
           fmt::format("table '{}' is read past an end (it covers {} to {}) by t = {:g}, and holds "
                       "its end value "
                       "there",
-                      tables[table].name, tables[table].arguments.front(),
-                      tables[table].arguments.back(), moment.time));
+                      tables_[table].name, tables_[table].arguments.front(),
+                      tables_[table].arguments.back(), moment.time));
     }
   }
 }

@@ -1,3 +1,4 @@
+// The warning that a table is read past an end.
 #pragma once
 
 #include <map>
@@ -11,8 +12,9 @@ namespace frkc::detail::engine {
 /// also compute trial stages, branches not taken, and lanes beyond a wall.
 class TableWatch {
  public:
-  TableWatch(Workshop& workshop, Measurer& measurer)
-      : workshop_(workshop), measurer_(measurer), warned_(workshop.equations.tables.size()) {}
+  TableWatch(const std::vector<Table>& tables, Measurer& measurer,
+             std::vector<std::string>& warnings)
+      : tables_(tables), measurer_(measurer), warnings_(warnings), warned_(tables.size()) {}
 
   /// Collective. With `scan` false, it looks only at what takes no pass over the grid.
   void check(const std::vector<Value>& formulas, const Moment& moment, bool scan = true);
@@ -22,8 +24,9 @@ class TableWatch {
   Value overrun(Value formula, int table);
   Value overrun_of_parts(Value formula, int table);
 
-  Workshop& workshop_;
+  const std::vector<Table>& tables_;
   Measurer& measurer_;
+  std::vector<std::string>& warnings_;
   std::vector<bool> warned_;
   std::map<std::pair<Id, int>, Value> known_;
 };

@@ -12,31 +12,19 @@
 #include <vector>
 
 #include "integrate/slot_store.hpp"
+#include "support/machine.hpp"
 #include "support/real.hpp"
 
 namespace frkc::detail::integrate {
 
-#if defined(__x86_64__)
-template <class Loop>
-[[gnu::target("avx512f"), gnu::flatten]] void run_with_avx512(const Loop& loop) {
-  loop();
-}
-template <class Loop>
-[[gnu::target("avx2"), gnu::flatten]] void run_with_avx2(const Loop& loop) {
-  loop();
-}
-#endif
-
 /// Runs a loop over Scalars as compiled for the widest vectors of this CPU.
 template <class Scalar, class Loop>
 void vectorized(const Loop& loop) {
-#if defined(__x86_64__)
   if constexpr (sizeof(Scalar) <= sizeof(double)) {
-    if (__builtin_cpu_supports("avx512f")) return run_with_avx512(loop);
-    if (__builtin_cpu_supports("avx2")) return run_with_avx2(loop);
+    with_wide_vectors(loop);
+  } else {
+    loop();
   }
-#endif
-  loop();
 }
 
 /// The arrays of one stage. The new value replaces f, which is the array most likely in cache.

@@ -4,7 +4,9 @@
 #include <stdexcept>
 #include <unordered_map>
 
-namespace frkc::detail::engine {
+#include "ir/rewrite.hpp"
+
+namespace frkc::detail::ir {
 namespace {
 
 Complex from_real(Value value) { return {value, value.number(0)}; }
@@ -124,7 +126,7 @@ class Continuation {
       case Op::parameter:
         if (node.index != stage_time) return from_real(value(id));
         return {value(id), value(graph_.leaf(Op::parameter, stage_time_imaginary))};
-      case Op::input: return {value(id), value(graph_.input(node.source, fields_ + node.index))};
+      case Op::input: return {value(id), value(graph_.input(node.role, fields_ + node.index))};
       case Op::variable:
         return {value(graph_.leaf(node.op, 2 * node.index)),
                 value(graph_.leaf(node.op, 2 * node.index + 1))};
@@ -155,7 +157,7 @@ class Continuation {
       real_parts.push_back(arguments.back().re.id);
       real &= arguments.back().im.is(0);
     }
-    if (real) return from_real(value(graph_.rebuild(id, real_parts)));
+    if (real) return from_real(value(rebuilt(graph_, id, real_parts)));
     if (arguments.size() == 1) return of_one_argument(node.function, arguments[0]);
     if (arguments.size() == 2) return of_two_arguments(node.function, arguments[0], arguments[1]);
     return choose(arguments[0].re, arguments[1], arguments[2]);
@@ -192,4 +194,4 @@ std::vector<Complex> continued(const std::vector<Value>& formulas, int fields) {
   return results;
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::ir

@@ -1,10 +1,11 @@
+// Formulas continued to complex values, for the stages of the factorized methods.
 #pragma once
 
 #include <vector>
 
-#include "ir/graph.hpp"
+#include "ir/value.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::ir {
 
 struct Complex {
   Value re;
@@ -18,4 +19,4 @@ struct Complex {
 /// imaginary part in component fields + i. A branch is chosen by the real parts.
 [[nodiscard]] std::vector<Complex> continued(const std::vector<Value>& formulas, int fields);
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::ir

@@ -2,7 +2,9 @@
 
 #include <numbers>
 
-namespace frkc::detail::engine {
+#include "ir/rewrite.hpp"
+
+namespace frkc::detail::ir {
 namespace {
 
 /// The derivative of the function of one argument whose value at x is y.
@@ -31,19 +33,59 @@ Value slope_of(Function function, Value x, Value y) {
 
 }  // namespace
 
-Value Derivative::of(Value y) {
-  if (const std::optional<double> slope = known_(y.node())) return y.number(*slope);
-  if (const auto found = done_.find(y.id); found != done_.end()) return found->second;
-  return done_[y.id] = by_chain_rule(y, y.node());
+Derivative Derivative::by_state(int component, std::optional<Offset> where) {
+  return Derivative([=](const Node& node, const Offset& offset) -> std::optional<double> {
+    if (node.op == Op::input) {
+      return node.role == kernel::Role::current && node.index == component &&
+             offset == where.value_or(offset);
+    }
+    return node.stateful ? std::nullopt : std::optional(0.0);
+  });
 }
 
-Value Derivative::by_chain_rule(Value y, const Node& node) {
+Derivative Derivative::by_variable(int variable) {
+  return Derivative(
+      [variable](const Node& node, const Offset& /*offset*/) -> std::optional<double> {
+        if (node.op == Op::variable) return node.index == variable;
+        return node.looping ? std::nullopt : std::optional(0.0);
+      });
+}
+
+Value Derivative::of(Value y, const Offset& offset) {
+  if (const std::optional<double> slope = seed_(y.node(), offset)) return y.number(*slope);
+  if (y.node().operands.empty()) return y.number(0);
+  if (const auto found = done_.find({y.id, offset}); found != done_.end()) return found->second;
+  const Value slope = y.node().op == Op::result ? of_solution(y, offset) : by_chain_rule(y, offset);
+  return done_[{y.id, offset}] = slope;
+}
+
+/// At a root, Newton's next value does not depend on the last one. So it has the root's derivative.
+Value Derivative::of_solution(Value y, const Offset& offset) {
+  const Id loop = y.node().operands[0];
+  const std::vector<Id>& parts = (*y.graph)[loop].operands;
+  const std::vector<Value> results = results_of(y.with(loop));
+  Derivative held([&](const Node& node, const Offset& at) {
+    return node.op == Op::result && node.operands[0] == loop ? std::optional(0.0) : seed_(node, at);
+  });
+  return held.of(with_variables(y.with(parts[2 + results.size() + y.node().index]), results),
+                 offset);
+}
+
+Value Derivative::by_chain_rule(Value y, const Offset& offset) {
+  const Node& node = y.node();
   const Value a = y.with(node.operands[0]);
-  if (node.op == Op::at) return y.with(y.graph->at(of(a).id, node.offset));
+  if (node.op == Op::at) {
+    Offset further = offset;
+    for (int axis = 0; axis < 3; ++axis) further[axis] += node.offset[axis];
+    return y.with(y.graph->at(this->of(a, further).id, node.offset));
+  }
+  const auto of = [&](Value part) { return this->of(part, offset); };
+  if (node.op == Op::magnitude) return call(Function::sign, a) * of(a);
   if (node.op == Op::table) {
     const Operation slope{.op = Op::table_slope, .index = node.index, .operands = {a.id}};
     return y.with(y.graph->make(slope)) * of(a);
   }
+  if (node.op != Op::function) return y.number(0);
   if (node.operands.size() == 1) return slope_of(node.function, a, y) * of(a);
   const Value b = y.with(node.operands[1]);
   switch (node.function) {
@@ -61,4 +103,4 @@ Value Derivative::by_chain_rule(Value y, const Node& node) {
   }
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::ir

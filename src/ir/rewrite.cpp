@@ -2,7 +2,17 @@
 
 #include <unordered_map>
 
-namespace frkc::detail::engine {
+namespace frkc::detail::ir {
+
+Id rebuilt(Graph& graph, Id id, std::vector<Id> operands) {
+  const Node& node = graph[id];
+  if (operands == node.operands) return id;
+  if (node.op == Op::function) return simplified(graph, node.function, std::move(operands));
+  if (node.op == Op::at) return graph.at(operands[0], node.offset);
+  Operation operation = node;
+  operation.operands = std::move(operands);
+  return graph.make(std::move(operation));
+}
 
 Value rewrite(Value root, const std::function<std::optional<Id>(Id)>& rule) {
   Graph& graph = *root.graph;
@@ -12,7 +22,7 @@ Value rewrite(Value root, const std::function<std::optional<Id>(Id)>& rule) {
     if (const std::optional<Id> replacement = rule(id)) return done[id] = *replacement;
     std::vector<Id> operands = graph[id].operands;
     for (Id& operand : operands) operand = visit(operand);
-    return done[id] = graph.rebuild(id, std::move(operands));
+    return done[id] = rebuilt(graph, id, std::move(operands));
   };
   return root.with(visit(root.id));
 }
@@ -23,6 +33,15 @@ Value with_variables(Value formula, const std::vector<Value>& values) {
     if (node.op == Op::variable) return values[node.index].id;
     return node.looping ? std::nullopt : std::optional(id);
   });
+}
+
+std::vector<Value> results_of(Value loop) {
+  std::vector<Value> results;
+  for (int i = 0; i < std::ssize(loop.node().operands) / 2 - 1; ++i) {
+    results.push_back(
+        loop.with(loop.graph->make({.op = Op::result, .index = i, .operands = {loop.id}})));
+  }
+  return results;
 }
 
 Value shared(Value value, int cheap) {
@@ -43,7 +62,7 @@ Value shifted(Value value, int axis, int sign) {
       const Value condition = value.with(node.operands[0]);
       std::vector<Id> operands = condition.node().operands;
       for (Id& operand : operands) operand = graph.at(operand, offset);
-      return graph.edge(graph.rebuild(condition.id, operands), sweep::Walls{node.index},
+      return graph.edge(rebuilt(graph, condition.id, operands), kernel::Walls{node.index},
                         node.bits | 1U << axis);
     }
     if (node.fixed() || node.op == Op::at || node.op == Op::input) return graph.at(id, offset);
@@ -51,4 +70,4 @@ Value shifted(Value value, int axis, int sign) {
   });
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::ir

@@ -6,9 +6,12 @@
 #include <optional>
 #include <vector>
 
-#include "ir/graph.hpp"
+#include "ir/value.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::ir {
+
+/// The node's operation on other operands.
+[[nodiscard]] Id rebuilt(Graph& graph, Id id, std::vector<Id> operands);
 
 /// Replaces each node for which `rule` has an answer, and rebuilds what depends on those.
 [[nodiscard]] Value rewrite(Value root, const std::function<std::optional<Id>(Id)>& rule);
@@ -16,10 +19,13 @@ namespace frkc::detail::engine {
 /// The formula with the variables of its loop replaced.
 [[nodiscard]] Value with_variables(Value formula, const std::vector<Value>& values);
 
+/// The final values of a loop's variables.
+[[nodiscard]] std::vector<Value> results_of(Value loop);
+
 /// For a value that several cells will need: it is stored, unless it costs at most `cheap`.
 [[nodiscard]] Value shared(Value value, int cheap);
 
 /// The value in the cell one step up (sign 1) or down (-1) an axis, walls aside.
 [[nodiscard]] Value shifted(Value value, int axis, int sign);
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::ir

@@ -5,21 +5,21 @@
 #include <unordered_map>
 #include <utility>
 
-namespace frkc::detail::engine {
+namespace frkc::detail::lower {
 namespace {
 
 class Assembler {
  public:
-  Assembler(const Graph& graph, const Storage& storage, AssembledPass& pass, sweep::Walls walls)
+  Assembler(const Graph& graph, const Storage& storage, AssembledPhase& phase, kernel::Walls walls)
       : graph_(graph),
         storage_(storage),
-        pass_(pass),
+        phase_(phase),
         walls_(walls),
-        program_(pass.code.programs[static_cast<int>(walls)]) {}
+        program_(phase.code.programs[static_cast<int>(walls)]) {}
 
-  void store(const Store& store) {
-    const int value = emit(store.value);
-    push({.code = Code::store, .index = row(store.target), .operands = {value, -1, -1}});
+  void store(const Output& output) {
+    const int value = emit(output.value);
+    push({.code = Code::store, .index = row(output.target), .operands = {value, -1, -1}});
   }
 
  private:
@@ -28,12 +28,7 @@ class Assembler {
     return static_cast<int>(program_.size()) - 1;
   }
 
-  int row(const sweep::RowReference& reference) {
-    const auto found = std::find(pass_.rows.begin(), pass_.rows.end(), reference);
-    if (found != pass_.rows.end()) return static_cast<int>(found - pass_.rows.begin());
-    pass_.rows.push_back(reference);
-    return static_cast<int>(pass_.rows.size()) - 1;
-  }
+  int row(const kernel::RowReference& reference) { return place_in(phase_.rows, reference); }
 
   [[nodiscard]] bool computed(Id id) const {
     return !graph_[id].uniform() && graph_[id].op != Op::at && !storage_.holds(id);
@@ -80,18 +75,17 @@ class Assembler {
   int load(const Read& read) {
     const auto [entry, added] = loads_.try_emplace({read.node, read.offset});
     if (!added) return entry->second;
-    if (walls_ == sweep::Walls::any) pass_.reads.push_back(read);
-    sweep::RowReference reference = storage_.array(read.node);
+    if (walls_ == kernel::Walls::any) phase_.reads.push_back(read);
+    kernel::RowReference reference = storage_.array(read.node);
     reference.dy = read.offset[1];
     reference.dz = read.offset[2];
-    const bool level =
-        reference.source == sweep::Source::fixed && (graph_[read.node].axes & 1) == 0;
+    const bool level = reference.role == kernel::Role::fixed && (graph_[read.node].axes & 1) == 0;
     return entry->second = push({.code = level ? Code::load_first : Code::load,
                                  .index = row(reference),
                                  .dx = read.offset[0]});
   }
 
-  /// Decided from the graph alone, so that all programs of a pass round alike. A difference of two
+  /// Decided from the graph alone, so that all programs of a phase round alike. A difference of two
   /// variable products stays unfused, so that it is zero when they are equal.
   std::optional<int> fuse(const Node& node) {
     const bool adds = node.is(Function::add);
@@ -152,8 +146,8 @@ class Assembler {
 
   const Graph& graph_;
   const Storage& storage_;
-  AssembledPass& pass_;
-  sweep::Walls walls_;
+  AssembledPhase& phase_;
+  kernel::Walls walls_;
   Program& program_;
   std::unordered_map<Id, int> known_;
   std::unordered_map<Id, int> in_loop_;
@@ -163,14 +157,24 @@ class Assembler {
 
 }  // namespace
 
-AssembledPass assemble(const Graph& graph, const std::vector<Store>& stores,
-                       const Storage& storage) {
-  AssembledPass pass;
-  for (int walls = 0; walls < sweep::wall_kinds; ++walls) {
-    Assembler assembler(graph, storage, pass, sweep::Walls{walls});
-    for (const Store& store : stores) assembler.store(store);
+Index farthest_read(const std::vector<Read>& reads, Id node) {
+  Index distance{0, 0, 0};
+  for (const Read& read : reads) {
+    for (int axis = 0; axis < 3 && read.node == node; ++axis) {
+      distance[axis] = std::max<std::int64_t>(distance[axis], std::abs(read.offset[axis]));
+    }
   }
-  return pass;
+  return distance;
 }
 
-}  // namespace frkc::detail::engine
+AssembledPhase assemble(const Graph& graph, const std::vector<Output>& outputs,
+                        const Storage& storage) {
+  AssembledPhase phase;
+  for (int walls = 0; walls < kernel::wall_kinds; ++walls) {
+    Assembler assembler(graph, storage, phase, kernel::Walls{walls});
+    for (const Output& output : outputs) assembler.store(output);
+  }
+  return phase;
+}
+
+}  // namespace frkc::detail::lower

@@ -1,14 +1,15 @@
-// One pass as straight-line code, which the interpreter runs and the compiler is given.
+// One phase as straight-line code, which the interpreter runs and the compiler is given.
 #pragma once
 
 #include <array>
 #include <cstdint>
 #include <vector>
 
+#include "arithmetic/function.hpp"
+#include "arithmetic/table.hpp"
 #include "kernel/row_kernel.hpp"
-#include "model/equations.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::lower {
 
 enum class Code : std::uint8_t {
   uniform,     ///< number `index`
@@ -40,10 +41,10 @@ struct Instruction {
 
 using Program = std::vector<Instruction>;
 
-/// A program for each of sweep::Walls. They give the same bits where more than one applies.
-struct PassCode {
-  std::array<Program, sweep::wall_kinds> programs;
+/// A program for each of kernel::Walls. They give the same bits where more than one applies.
+struct PhaseCode {
+  std::array<Program, kernel::wall_kinds> programs;
   const std::vector<Table>* tables = nullptr;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::lower

@@ -1,22 +1,34 @@
+// The pass that splits formulas into phases. A value that neighbours read is computed once for each
+// cell, by an earlier phase, into a scratch array.
 #pragma once
 
+#include <map>
+#include <set>
 #include <vector>
 
 #include "lower/assembler.hpp"
-#include "lower/uniforms.hpp"
+#include "lower/passes.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::lower {
 
-/// Formulas as a sequence of passes. The kernel lacks its code, its fixed arrays and its uniforms.
 struct Schedule {
-  sweep::RowKernel kernel;
-  std::vector<PassCode> code;
-  std::vector<Id> fixed;
-  std::vector<Index> fixed_reach;  ///< how far from a computed cell each is read
+  struct Phase {
+    std::vector<Output> outputs;
+    /// How far beyond the stage's own cells later phases read the outputs.
+    Index low{0, 0, 0};
+    Index high{0, 0, 0};
+  };
+
+  Graph* graph = nullptr;
+  std::vector<Phase> phases;  ///< the last writes formula i to component i of `next`
+  std::set<Id> stored;        ///< the operands of Op::at
+  std::map<Id, int> scratch;  ///< the array of each that a phase writes
+  Index reach{0, 0, 0};       ///< how far one stage looks
+
+  /// Whether a phase with these outputs reads the node from an array.
+  [[nodiscard]] bool is_read(Id id, const std::vector<Output>& outputs) const;
 };
 
-/// Output i goes to component i of `next`.
-[[nodiscard]] Schedule schedule(const Graph& graph, const std::vector<Id>& outputs,
-                                Uniforms& uniforms);
+[[nodiscard]] Schedule split_into_phases(const Formulas& formulas);
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::lower

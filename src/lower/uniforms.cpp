@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace frkc::detail::engine {
+namespace frkc::detail::lower {
 
 int Uniforms::add(Id node) {
   const auto [entry, added] = places_.try_emplace(node, static_cast<int>(results_.size()));
@@ -43,8 +43,10 @@ void Uniforms::evaluate(std::span<const double> parameters, std::span<double> re
   for (std::size_t i = 0; i < results_.size(); ++i) results[i] = values_[results_[i]];
 }
 
-double uniform_value(Value value, const std::vector<Table>& tables,
-                     std::span<const double> parameters) {
+double uniform_value(Value value, const std::vector<Table>& tables, const Stage<double>& stage,
+                     std::span<const double> others) {
+  std::vector<double> parameters;
+  list_parameters(stage, stage.time.real(), others, parameters);
   Uniforms uniforms(*value.graph, tables);
   uniforms.add(value.id);
   double result = 0;
@@ -52,10 +54,12 @@ double uniform_value(Value value, const std::vector<Table>& tables,
   return result;
 }
 
-std::array<double, stage_parameter_count> parameters_of(const Stage<double>& stage, double middle) {
-  return {stage.time.real(),   stage.time.imag(),   middle,
-          stage.length.real(), stage.length.imag(), stage.previous_weight,
-          stage.anchor_weight, stage.slope_weight};
+void list_parameters(const Stage<double>& stage, double middle, std::span<const double> others,
+                     std::vector<double>& parameters) {
+  parameters = {stage.time.real(),   stage.time.imag(),   middle,
+                stage.length.real(), stage.length.imag(), stage.previous_weight,
+                stage.anchor_weight, stage.slope_weight};
+  parameters.insert(parameters.end(), others.begin(), others.end());
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::lower

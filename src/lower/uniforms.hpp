@@ -1,3 +1,4 @@
+// The parts of a kernel that are the same in every cell.
 #pragma once
 
 #include <frkc/executor.hpp>
@@ -5,10 +6,10 @@
 #include <unordered_map>
 #include <vector>
 
-#include "ir/graph.hpp"
-#include "model/equations.hpp"
+#include "arithmetic/table.hpp"
+#include "lower/passes.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::lower {
 
 /// The values that are the same in every cell. They are computed once for each stage and handed to
 /// the kernels, whose code therefore holds none of a model's numbers.
@@ -40,10 +41,10 @@ class Uniforms {
 
 /// The value of one uniform node.
 [[nodiscard]] double uniform_value(Value value, const std::vector<Table>& tables,
-                                   std::span<const double> parameters);
+                                   const Stage<double>& stage, std::span<const double> others = {});
 
-/// Switches take their branch at `middle`.
-[[nodiscard]] std::array<double, stage_parameter_count> parameters_of(const Stage<double>& stage,
-                                                                      double middle);
+/// The values of ir::Parameter, with `middle` for the switches, and then any others.
+void list_parameters(const Stage<double>& stage, double middle, std::span<const double> others,
+                     std::vector<double>& parameters);
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::lower

@@ -129,13 +129,13 @@ void Solver::rewind(const Memory<double>& memory) {
   if (until_) until_->resume(memory, time());
 }
 
-void Solver::build_kernels() {
+void Solver::build_kernels(std::string* listing) {
   const integrate::MethodEntry& method = *integrate::find_method(integrator_->method());
   const bool split = method.needs == Needs::split;
   with_setup_errors(problem_, [&] {
     engine_->prepare(split ? Part::linear : Part::whole, method.stages == Stages::complex,
-                     method.stages == Stages::anchored);
-    if (split) engine_->prepare(Part::reaction, true, false);
+                     method.stages == Stages::anchored, listing);
+    if (split) engine_->prepare(Part::reaction, true, false, listing);
   });
 }
 

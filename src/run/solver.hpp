@@ -24,7 +24,8 @@ class Solver {
   /// One of these two comes before the first step. Fill the integrator's slots before resuming.
   void start();
   void resume(const std::string& method, const Memory<double>& memory);
-  void build_kernels();
+  /// With a listing, it only adds their text to that.
+  void build_kernels(std::string* listing = nullptr);
 
   /// The integrator's and the engine's.
   [[nodiscard]] Memory<double> memory();

@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
+#include <string_view>
 
 namespace frkc::detail {
 namespace {
@@ -25,14 +27,23 @@ std::uint64_t float_mode() { return 0; }
 void set_float_mode(std::uint64_t /*mode*/) {}
 #endif
 
-}  // namespace
-
-int lanes() {
+int lanes_of_the_cpu() {
 #if defined(__x86_64__)
   if (__builtin_cpu_supports("avx512f")) return 8;
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
 #endif
   return 2;
+}
+
+}  // namespace
+
+int lanes() {
+  static const int width = [] {
+    const char* text = std::getenv("FRKC_LANES");
+    const std::string_view most = text == nullptr ? "" : text;
+    return std::min(lanes_of_the_cpu(), most == "2" ? 2 : most == "4" ? 4 : 8);
+  }();
+  return width;
 }
 
 Caches caches() {

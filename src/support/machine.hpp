@@ -3,17 +3,32 @@
 
 #include <cstdint>
 
-// Compiles a function for plain x86-64 and for wider vectors, and picks one when the program loads.
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define FRKC_WIDE_CLONES __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define FRKC_WIDE_CLONES
-#endif
-
 namespace frkc::detail {
 
-/// The doubles in one vector: 8 with AVX-512, 4 with AVX2 and FMA, else 2.
+/// The doubles in one vector: 8 with AVX-512, 4 with AVX2 and FMA, else 2. The environment's
+/// FRKC_LANES may lower that.
 [[nodiscard]] int lanes();
+
+#if defined(__x86_64__)
+template <class Loop>
+[[gnu::target("avx512f"), gnu::flatten]] auto with_avx512(const Loop& loop) {
+  return loop();
+}
+template <class Loop>
+[[gnu::target("avx2"), gnu::flatten]] auto with_avx2(const Loop& loop) {
+  return loop();
+}
+#endif
+
+/// Runs a loop as compiled for vectors of lanes() doubles.
+template <class Loop>
+auto with_wide_vectors(const Loop& loop) {
+#if defined(__x86_64__)
+  static const int width = lanes();
+  if (width > 2) return width == 8 ? with_avx512(loop) : with_avx2(loop);
+#endif
+  return loop();
+}
 
 struct Caches {
   double second_level = 0;  ///< bytes for each core

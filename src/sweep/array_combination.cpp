@@ -37,8 +37,8 @@ template <std::size_t Count>
   }
 }
 
-FRKC_WIDE_CLONES void run_combination_loop(const CombinationLoop& loop, std::size_t terms,
-                                           std::int64_t count, double* target) {
+void run_combination_loop(const CombinationLoop& loop, std::size_t terms, std::int64_t count,
+                          double* target) {
   switch (terms) {
     case 1: return combine_terms<1>(loop, count, target);
     case 2: return combine_terms<2>(loop, count, target);
@@ -60,7 +60,9 @@ void write_piece(const ArrayCombination& combination, const Piece& piece, double
     }
     loop.weights = &combination.weights[first];
     const bool last = first + terms == combination.count;
-    run_combination_loop(loop, terms, piece.count, last ? target : partial.data());
+    with_wide_vectors([&] {
+      return run_combination_loop(loop, terms, piece.count, last ? target : partial.data());
+    });
     loop.base = partial.data();
   }
 }

@@ -4,10 +4,13 @@
 #include <cstdint>
 #include <vector>
 
+#include "kernel/row_kernel.hpp"
 #include "parallel/communicator.hpp"
 #include "support/box.hpp"
 
 namespace frkc::detail::sweep {
+
+using namespace kernel;  // a sweep exists to run one
 
 [[nodiscard]] Box grown(const Box& box, const Index& low, const Index& high);
 [[nodiscard]] inline Box grown(const Box& box, const Index& by) { return grown(box, by, by); }

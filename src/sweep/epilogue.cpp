@@ -9,9 +9,8 @@ namespace frkc::detail::sweep {
 namespace {
 
 /// The peaks pass over a NaN.
-FRKC_WIDE_CLONES Peaks divide_by_scale(double* values, std::int64_t count, const double* first,
-                                       const double* second, double relative,
-                                       const double* absolute) {
+Peaks divide_by_scale(double* values, std::int64_t count, const double* first, const double* second,
+                      double relative, const double* absolute) {
   const auto larger = [](double a, double b) { return a > b ? a : b; };
   double scaled = 0;
   double value = 0;
@@ -34,7 +33,7 @@ FRKC_WIDE_CLONES Peaks divide_by_scale(double* values, std::int64_t count, const
   return {scaled, value, size, change};
 }
 
-FRKC_WIDE_CLONES void square_magnified(double* values, std::int64_t count, double magnification) {
+void square_magnified(double* values, std::int64_t count, double magnification) {
 #pragma omp simd
   for (std::int64_t i = 0; i < count; ++i) {
     const double value = values[i] * magnification;
@@ -51,12 +50,15 @@ void add_squares(const Epilogue::Measure& measure, const ArrayCombination& part,
     std::array<double, piece_size> repeated;
     const bool shared = tolerances.stretch > 1;
     if (shared) std::fill_n(repeated.begin(), piece.count, tolerances.absolute_at(piece.offset));
-    const Peaks peaks = divide_by_scale(
-        values.data(), piece.count, measure.scale[0].in(piece), measure.scale[1].in(piece),
-        tolerances.relative, shared ? repeated.data() : &tolerances.absolute[piece.offset]);
+    const Peaks peaks = with_wide_vectors([&] {
+      return divide_by_scale(values.data(), piece.count, measure.scale[0].in(piece),
+                             measure.scale[1].in(piece), tolerances.relative,
+                             shared ? repeated.data() : &tolerances.absolute[piece.offset]);
+    });
     if (!tally.peaks.empty()) tally.peaks[piece.offset / tolerances.stretch].merge(peaks);
   }
-  square_magnified(values.data(), piece.count, measure.magnification);
+  with_wide_vectors(
+      [&] { return square_magnified(values.data(), piece.count, measure.magnification); });
   tally.squares.add(values.data(), piece.count);
 }
 

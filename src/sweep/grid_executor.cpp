@@ -77,7 +77,7 @@ double GridExecutor::execute(const Work<double>& work, bool from_zero) {
     plan_epilogue(work, carry);
     apply_epilogue();
   } else {
-    const TiledKernel& chosen = plan({work.part, work.complex, work.anchor != no_slot});
+    const TiledKernel& chosen = kernel_for({work.part, work.complex, work.anchor != no_slot});
     plan_streams(work, from_zero);
     std::span<const Stage<double>> left = work.stages;
     const std::int64_t depth = chosen.tiling.depth;
@@ -99,19 +99,19 @@ double GridExecutor::execute(const Work<double>& work, bool from_zero) {
 void GridExecutor::plan_streams(const Work<double>& work, bool from_zero) {
   streams_.clear();
   streams_.push_back(
-      {slots_.resolve(work.start, 0), Source::current, 0, !work.complex && !from_zero});
-  if (work.complex) streams_.push_back({slots_.resolve(work.start, 1), Source::current, fields_});
-  if (from_zero) streams_.push_back({ArrayCombination(), Source::next});
+      {slots_.resolve(work.start, 0), Role::current, 0, !work.complex && !from_zero});
+  if (work.complex) streams_.push_back({slots_.resolve(work.start, 1), Role::current, fields_});
+  if (from_zero) streams_.push_back({ArrayCombination(), Role::next});
   if (work.anchor == no_slot) return;
-  streams_.push_back({{slots_.operand(work.anchor, 0)}, Source::anchor});
-  streams_.push_back({{slots_.operand(work.slope, 0)}, Source::slope});
+  streams_.push_back({{slots_.operand(work.anchor, 0)}, Role::anchor});
+  streams_.push_back({{slots_.operand(work.slope, 0)}, Role::slope});
 }
 
 void GridExecutor::mark_overwritten(const double* array) {
   for (Stream& stream : streams_) stream.overwritten |= stream.values.reads(array);
 }
 
-void GridExecutor::sweep_to_carry(const TiledKernel& plan, std::span<const Stage<double>> stages,
+void GridExecutor::sweep_to_carry(const TiledKernel& tiled, std::span<const Stage<double>> stages,
                                   Carry& carry, bool complex) {
   for (Buffer& buffer : carry) {
     if (!buffer) buffer = slots_.take();
@@ -121,7 +121,7 @@ void GridExecutor::sweep_to_carry(const TiledKernel& plan, std::span<const Stage
                                                 ArrayCombination{{carry[1].data()}}};
   const Box& block = domain_.block;
   sweeper_.run(
-      plan, stages, streams_, block,
+      tiled, stages, streams_, block,
       [&](const FinishedRun& run) {
         const double* second =
             complex ? run.last + fields_ * run.component_stride : run.before_last;
@@ -133,7 +133,7 @@ void GridExecutor::sweep_to_carry(const TiledKernel& plan, std::span<const Stage
       },
       carried);
   if (streams_[0].also_next)
-    streams_.insert(streams_.begin() + 1, {ArrayCombination(), Source::next});
+    streams_.insert(streams_.begin() + 1, {ArrayCombination(), Role::next});
   streams_[0].also_next = false;
   for (int part = 0; part < 2; ++part) streams_[part].values = carried[part];
 }
@@ -168,7 +168,7 @@ void GridExecutor::plan_measure(const Norm<double>& norm, bool complex) {
   if (!imaginary.zero()) epilogue_.measure->imaginary = imaginary;
 }
 
-void GridExecutor::sweep_to_epilogue(const TiledKernel& plan,
+void GridExecutor::sweep_to_epilogue(const TiledKernel& tiled,
                                      std::span<const Stage<double>> stages) {
   touched_.clear();
   for (const Epilogue::Result& result : epilogue_.results) {
@@ -176,11 +176,11 @@ void GridExecutor::sweep_to_epilogue(const TiledKernel& plan,
     touched_.insert(touched_.end(), {result.value, ArrayCombination{{result.target}}});
   }
   if (epilogue_.measure) touched_.push_back(epilogue_.measure->value);
-  clear_tallies(plan.tiling.threads);
+  clear_tallies(tiled.tiling.threads);
   const Box& block = domain_.block;
-  const bool complex = plan.kernel.components > fields_;
+  const bool complex = tiled.kernel.components > fields_;
   sweeper_.run(
-      plan, stages, streams_, block,
+      tiled, stages, streams_, block,
       [&](const FinishedRun& run) {
         for (int field = 0; field < fields_; ++field) {
           const double* real = run.last + field * run.component_stride;
@@ -275,22 +275,22 @@ void GridExecutor::drop_non_finite(Slot slot) {
   });
 }
 
-void GridExecutor::scan(const TiledKernel& plan, const Stage<double>& stage,
+void GridExecutor::scan(const TiledKernel& tiled, const Stage<double>& stage,
                         const Combination<double>& state, Slot anchor, const Box& region,
                         const RowSink& sink) {
   streams_.assign(1, {slots_.resolve(state, 0)});
-  if (plan.kernel.anchored) streams_.push_back({{slots_.operand(anchor, 0)}, Source::anchor});
-  sweeper_.run(plan, {&stage, 1}, streams_, region, sink);
+  if (tiled.kernel.anchored) streams_.push_back({{slots_.operand(anchor, 0)}, Role::anchor});
+  sweeper_.run(tiled, {&stage, 1}, streams_, region, sink);
 }
 
-void GridExecutor::scan(const TiledKernel& plan, const Stage<double>& stage,
+void GridExecutor::scan(const TiledKernel& tiled, const Stage<double>& stage,
                         std::span<const Combination<double>> states, const RowSink& sink) {
   streams_.clear();
   for (const Combination<double>& state : states) {
     const int first_component = fields_ * static_cast<int>(streams_.size());
-    streams_.push_back({slots_.resolve(state, 0), Source::current, first_component});
+    streams_.push_back({slots_.resolve(state, 0), Role::current, first_component});
   }
-  sweeper_.run(plan, {&stage, 1}, streams_, domain_.block, sink);
+  sweeper_.run(tiled, {&stage, 1}, streams_, domain_.block, sink);
 }
 
 }  // namespace frkc::detail::sweep

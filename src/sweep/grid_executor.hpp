@@ -40,10 +40,10 @@ class GridExecutor : public ArrayExecutor<double> {
   [[nodiscard]] std::span<double> values(Slot slot) override;
 
   /// Runs one stage of another kernel on the cells of `region`, and stores nothing.
-  void scan(const TiledKernel& plan, const Stage<double>& stage, const Combination<double>& state,
+  void scan(const TiledKernel& tiled, const Stage<double>& stage, const Combination<double>& state,
             Slot anchor, const Box& region, const RowSink& sink);
   /// The same for a kernel whose components are those of several states in turn.
-  void scan(const TiledKernel& plan, const Stage<double>& stage,
+  void scan(const TiledKernel& tiled, const Stage<double>& stage,
             std::span<const Combination<double>> states, const RowSink& sink);
 
   [[nodiscard]] const Coverage& cells() const { return cells_; }
@@ -51,7 +51,7 @@ class GridExecutor : public ArrayExecutor<double> {
   [[nodiscard]] std::int64_t exchanges() const { return sweeper_.exchanges(); }
 
  protected:
-  [[nodiscard]] virtual const TiledKernel& plan(const Form& form) = 0;
+  [[nodiscard]] virtual const TiledKernel& kernel_for(const Form& form) = 0;
 
   /// An atol for each field: `of_errors` for a Work, which from now on finds its peaks too, and
   /// `of_norms` for norm() and fill_rough().
@@ -64,11 +64,11 @@ class GridExecutor : public ArrayExecutor<double> {
 
   double execute(const Work<double>& work, bool from_zero);
   void plan_streams(const Work<double>& work, bool from_zero);
-  void sweep_to_carry(const TiledKernel& plan, std::span<const Stage<double>> stages, Carry& carry,
+  void sweep_to_carry(const TiledKernel& tiled, std::span<const Stage<double>> stages, Carry& carry,
                       bool complex);
   void plan_epilogue(const Work<double>& work, Carry& carry);
   void plan_measure(const Norm<double>& norm, bool complex);
-  void sweep_to_epilogue(const TiledKernel& plan, std::span<const Stage<double>> stages);
+  void sweep_to_epilogue(const TiledKernel& tiled, std::span<const Stage<double>> stages);
   void mark_overwritten(const double* array);
   void clear_tallies(int threads);
   void apply_epilogue();

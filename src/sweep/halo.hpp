@@ -14,7 +14,7 @@ namespace frkc::detail::sweep {
 /// An array of the state's size that a sweep reads, and where its rows go.
 struct Stream {
   ArrayCombination values;
-  Source target = Source::current;
+  Role target = Role::current;
   int first_component = 0;
   bool also_next = false;    ///< Z(-1) = Z(0)
   bool overwritten = false;  ///< the same sweep writes to an array that `values` reads

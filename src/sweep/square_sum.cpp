@@ -21,7 +21,7 @@ double power_of_two(int exponent) {
 }
 
 /// Without a sign, the order of the bits is that of the numbers, and a NaN comes last.
-FRKC_WIDE_CLONES int largest_biased_exponent(const double* terms, std::int64_t count) {
+int largest_biased_exponent(const double* terms, std::int64_t count) {
   std::uint32_t largest = 0;
 #pragma omp simd reduction(max : largest)
   for (std::int64_t i = 0; i < count; ++i) {
@@ -32,8 +32,8 @@ FRKC_WIDE_CLONES int largest_biased_exponent(const double* terms, std::int64_t c
 }
 
 /// Adding and subtracting a rounder cuts a number to a multiple of the rounder's last bit.
-FRKC_WIDE_CLONES void sum_two_bins(const double* terms, std::int64_t count, double upper_rounder,
-                                   double lower_rounder, double* sums) {
+void sum_two_bins(const double* terms, std::int64_t count, double upper_rounder,
+                  double lower_rounder, double* sums) {
   double upper = 0;
   double lower = 0;
 #pragma omp simd reduction(+ : upper, lower) simdlen(8)
@@ -50,7 +50,8 @@ FRKC_WIDE_CLONES void sum_two_bins(const double* terms, std::int64_t count, doub
 
 void SquareSum::add(const double* squares, std::int64_t count) {
   // The lowest bin such that every term rounds to zero in the one above.
-  const int exponent = largest_biased_exponent(squares, count) - 1023;
+  const int exponent =
+      with_wide_vectors([&] { return largest_biased_exponent(squares, count); }) - 1023;
   const int bin = std::max(1, (exponent + 1 - bin_exponent(0)) / bin_bits);
   if (bin >= bin_count) {
     const bool nan = std::any_of(squares, squares + count, [](double x) { return std::isnan(x); });
@@ -59,7 +60,8 @@ void SquareSum::add(const double* squares, std::int64_t count) {
   }
   const auto rounder = [](int of) { return 1.5 * power_of_two(bin_exponent(of) + 52); };
   std::array<double, 2> sums{};
-  sum_two_bins(squares, count, rounder(bin), rounder(bin - 1), sums.data());
+  with_wide_vectors(
+      [&] { return sum_two_bins(squares, count, rounder(bin), rounder(bin - 1), sums.data()); });
   add_to_bin(bin, sums[0]);
   add_to_bin(bin - 1, sums[1]);
   ++words_[bin * words_per_bin + times_on_top];

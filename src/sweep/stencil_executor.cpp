@@ -131,27 +131,27 @@ struct StencilRows {
   }
 
   [[nodiscard]] RowKernel kernel(bool anchored) const {
-    Pass pass{.context = this};
+    Phase phase{.context = this};
     if (anchored) {
-      pass.run = [](const Row& row) {
+      phase.run = [](const Row& row) {
         static_cast<const StencilRows*>(row.context)->run(row, true);
       };
     } else {
-      pass.run = [](const Row& row) {
+      phase.run = [](const Row& row) {
         static_cast<const StencilRows*>(row.context)->run(row, false);
       };
     }
-    const auto add_fields = [&](Source source, std::int64_t dy, std::int64_t dz) {
+    const auto add_fields = [&](Role role, std::int64_t dy, std::int64_t dz) {
       for (int field = 0; field < shape.fields; ++field)
-        pass.rows.push_back({source, field, dy, dz});
+        phase.rows.push_back({role, field, dy, dz});
     };
     for (std::int64_t dz = -reach[2]; dz <= reach[2]; ++dz) {
-      for (std::int64_t dy = -reach[1]; dy <= reach[1]; ++dy) add_fields(Source::current, dy, dz);
+      for (std::int64_t dy = -reach[1]; dy <= reach[1]; ++dy) add_fields(Role::current, dy, dz);
     }
-    add_fields(Source::next, 0, 0);
+    add_fields(Role::next, 0, 0);
     if (anchored) {
-      add_fields(Source::anchor, 0, 0);
-      add_fields(Source::slope, 0, 0);
+      add_fields(Role::anchor, 0, 0);
+      add_fields(Role::slope, 0, 0);
     }
     const auto set_uniforms = [](const Stage<double>& stage, std::span<double> numbers) {
       const std::array<double, stage_numbers> values{stage.time.real(), stage.length.real(),
@@ -162,7 +162,7 @@ struct StencilRows {
     return {.components = shape.fields,
             .anchored = anchored,
             .reach = reach,
-            .passes = {pass},
+            .phases = {phase},
             .uniform_count = stage_numbers,
             .set_uniforms = set_uniforms};
   }
@@ -176,18 +176,18 @@ class StencilExecutor final : private StencilRows, public GridExecutor {
   using GridExecutor::run;
 
  private:
-  const TiledKernel& plan(const Form& form) override {
-    const auto [entry, added] = plans_.try_emplace(form.anchored);
-    TiledKernel& plan = entry->second;
-    if (!added) return plan;
-    plan.kernel = kernel(form.anchored);
-    plan.tiling = choose_tiling(domain, plan.kernel, {shape.threads});
-    const Box around = domain.clipped(grown(domain.block, plan.tiling.depth * reach));
-    plan.coverage = Coverage::of_vectors(domain, around, nullptr, shape.reach);
-    return plan;
+  const TiledKernel& kernel_for(const Form& form) override {
+    const auto [entry, added] = kernels_.try_emplace(form.anchored);
+    TiledKernel& tiled = entry->second;
+    if (!added) return tiled;
+    tiled.kernel = kernel(form.anchored);
+    tiled.tiling = choose_tiling(domain, tiled.kernel, {shape.threads});
+    const Box around = domain.clipped(grown(domain.block, tiled.tiling.depth * reach));
+    tiled.coverage = Coverage::of_vectors(domain, around, nullptr, shape.reach);
+    return tiled;
   }
 
-  std::map<bool, TiledKernel> plans_;
+  std::map<bool, TiledKernel> kernels_;
 };
 
 }  // namespace

@@ -33,7 +33,7 @@ using RowSink = std::function<void(const FinishedRun&)>;
 /// What the tiles of one sweep share.
 struct Sweep {
   const Domain& domain;
-  const TiledKernel& plan;
+  const TiledKernel& tiled;
   const Halo& halo;
   const Coverage& cells;
   int fields;
@@ -48,17 +48,17 @@ struct Sweep {
   /// A tile that holds whole periodic rows copies their ends round, and needs no margin along x.
   [[nodiscard]] bool wraps(const Box& tile) const {
     return domain.periodic[0] && tile.extent(0) == domain.cells[0] &&
-           tile.extent(0) >= plan.kernel.reach[0];
+           tile.extent(0) >= tiled.kernel.reach[0];
   }
   /// The cells that must be right when this many stages remain.
   [[nodiscard]] Box needed(const Box& tile, int remaining) const {
-    Index margin = remaining * plan.kernel.reach;
+    Index margin = remaining * tiled.kernel.reach;
     if (wraps(tile)) margin[0] = 0;
     return grown(tile, margin);
   }
   /// The cells that a tile reads.
   [[nodiscard]] Box around(const Box& tile) const {
-    return domain.clipped(grown(needed(tile, stages - 1), plan.kernel.reach));
+    return domain.clipped(grown(needed(tile, stages - 1), tiled.kernel.reach));
   }
 };
 

@@ -18,14 +18,14 @@ bool Sweeper::has_cells(const Box& tile) const {
   return false;
 }
 
-void Sweeper::run(const TiledKernel& plan, std::span<const Stage<double>> stages,
+void Sweeper::run(const TiledKernel& tiled, std::span<const Stage<double>> stages,
                   std::span<const Stream> streams, const Box& region, const RowSink& sink,
                   std::span<const ArrayCombination> touched) {
-  const RowKernel& kernel = plan.kernel;
+  const RowKernel& kernel = tiled.kernel;
   const Index depth = std::ssize(stages) * kernel.reach;
   const Halo& halo = halos_.try_emplace(depth, domain_, depth).first->second;
   if (halo.has_peers()) {
-    halo.start(streams, fields_, plan.tiling.threads, buffers_);
+    halo.start(streams, fields_, tiled.tiling.threads, buffers_);
     ++exchanges_;
   }
   uniforms_.resize(stages.size() * kernel.uniform_count);
@@ -38,7 +38,7 @@ void Sweeper::run(const TiledKernel& plan, std::span<const Stage<double>> stages
   const std::size_t loaded = arrays_.size();
   for (const ArrayCombination& combination : touched) combination.list_arrays(arrays_);
   const Sweep sweep{domain_,
-                    plan,
+                    tiled,
                     halo,
                     cells_,
                     fields_,
@@ -51,13 +51,13 @@ void Sweeper::run(const TiledKernel& plan, std::span<const Stage<double>> stages
                     std::span(arrays_).subspan(loaded)};
 
   tiles_.clear();
-  for (const Box& tile : plan.tiling.tiles) {
+  for (const Box& tile : tiled.tiling.tiles) {
     if (has_cells(tile.intersection(region))) tiles_.push_back(tile.intersection(region));
   }
   const auto is_inner = [&](const Box& tile) { return !halo.needs_peers(sweep.around(tile)); };
   const std::int64_t inner =
       std::partition(tiles_.begin(), tiles_.end(), is_inner) - tiles_.begin();
-  const int threads = plan.tiling.threads;
+  const int threads = tiled.tiling.threads;
   shells_.resize(std::max(shells_.size(), tiles_.size()));
   wavefronts_.resize(std::max<std::size_t>(wavefronts_.size(), threads));
 

@@ -15,9 +15,9 @@ class Sweeper {
   Sweeper(const Domain& domain, const Coverage& cells, int fields)
       : domain_(domain), cells_(cells), fields_(fields) {}
 
-  /// Collective. Takes at most the plan's depth of stages; only cells of `region` reach the sink.
+  /// Collective. Takes at most the tiling's depth of stages; only cells of `region` reach the sink.
   /// `touched` names the arrays that the sink reads or writes, so that they can be fetched early.
-  void run(const TiledKernel& plan, std::span<const Stage<double>> stages,
+  void run(const TiledKernel& tiled, std::span<const Stage<double>> stages,
            std::span<const Stream> streams, const Box& region, const RowSink& sink,
            std::span<const ArrayCombination> touched = {});
 

@@ -23,7 +23,7 @@ void TileLoader::begin(const Sweep& sweep, const Box& tile, std::vector<double>&
 
 template <class Visit>
 void TileLoader::for_each_run(std::size_t stream, const Index& row, Visit visit) const {
-  const std::span<const Span> spans = sweep_->plan.coverage.spans(row);
+  const std::span<const Span> spans = sweep_->tiled.coverage.spans(row);
   if (spans.empty()) return;
   const Halo& halo = sweep_->halo;
   const bool own_row = row[1] >= tile_.begin[1] && row[1] < tile_.end[1] &&

@@ -95,8 +95,8 @@ class CostModel {
     std::int64_t planes = ring * ((kernel_.anchored ? 4 : 2) * kernel_.components);
     planes += ring * std::ssize(kernel_.fixed) / 2;
     for (const int writer : kernel_.scratch_writers) {
-      const Pass& pass = kernel_.passes[writer];
-      const std::int64_t lag = pass.low[plane_axis] + pass.high[plane_axis];
+      const Phase& phase = kernel_.phases[writer];
+      const std::int64_t lag = phase.low[plane_axis] + phase.high[plane_axis];
       planes += lag == 0 ? 1 : depth * (lag + 1);
     }
     double bytes = double(planes * sizeof(double));

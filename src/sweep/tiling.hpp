@@ -18,8 +18,8 @@ struct TilingOptions {
 /// run `depth` stages on its own while it is in cache.
 struct Tiling {
   int depth = 1;  ///< the same on every rank
-  /// The planes that a pass does in one turn. With two short rows, it need not wait for the last
-  /// stores of the pass before it.
+  /// The planes that a phase does in one turn. With two short rows, it need not wait for the last
+  /// stores of the phase before it.
   int advance = 1;
   int threads = 1;
   std::vector<Box> tiles;

@@ -26,8 +26,8 @@ void Wavefront::run(const Sweep& sweep, const Box& tile, std::vector<double>& sh
   lay_out_rings();
   lay_out_steps();
 
-  const std::int64_t lag = sweep.stages * sweep.plan.kernel.reach[plane_axis_];
-  const std::int64_t advance = sweep.plan.tiling.advance;
+  const std::int64_t lag = sweep.stages * sweep.tiled.kernel.reach[plane_axis_];
+  const std::int64_t advance = sweep.tiled.tiling.advance;
   const auto planes_of = [&](const Box& box, std::int64_t first) {
     return std::pair{std::max(first, box.begin[plane_axis_]),
                      std::min(first + advance, box.end[plane_axis_])};
@@ -51,7 +51,7 @@ void Wavefront::run(const Sweep& sweep, const Box& tile, std::vector<double>& sh
 }
 
 void Wavefront::lay_out_rings() {
-  const RowKernel& kernel = sweep_->plan.kernel;
+  const RowKernel& kernel = sweep_->tiled.kernel;
   origin_ = round_down(around_.begin[0], max_lanes);
   padding_ = kernel.reach;
   padding_[0] = round_up(padding_[0], max_lanes);
@@ -69,7 +69,7 @@ void Wavefront::lay_out_rings() {
   };
   rings_.clear();
   std::int64_t size = padding_[0];
-  const std::int64_t advance = sweep_->plan.tiling.advance;
+  const std::int64_t advance = sweep_->tiled.tiling.advance;
   const std::int64_t planes =
       std::min(table_size_, (sweep_->stages + 1) * kernel.reach[plane_axis_] + advance);
   add_table(planes, plane_size * kernel.components);
@@ -78,8 +78,8 @@ void Wavefront::lay_out_rings() {
     if (ring < 2 || kernel.anchored) size += planes * plane_size * kernel.components;
   }
   for (const int writer : kernel.scratch_writers) {
-    const Pass& pass = kernel.passes[writer];
-    const std::int64_t kept = pass.low[plane_axis_] + pass.high[plane_axis_] + advance;
+    const Phase& phase = kernel.phases[writer];
+    const std::int64_t kept = phase.low[plane_axis_] + phase.high[plane_axis_] + advance;
     add_table(kept, plane_size);
     // Planes that are used at once can serve every stage.
     rings_.push_back({size, kept == advance ? 0 : kept * plane_size, 1});
@@ -90,16 +90,16 @@ void Wavefront::lay_out_rings() {
 }
 
 Cursor Wavefront::cursor(const RowReference& reference, int stage) const {
-  const RowKernel& kernel = sweep_->plan.kernel;
+  const RowKernel& kernel = sweep_->tiled.kernel;
   const Index shift{0, reference.dy, reference.dz};
-  if (reference.source == Source::fixed) {
+  if (reference.role == Role::fixed) {
     const FixedArray& array = *kernel.fixed[reference.index];
     const Index corner{origin_, around_.begin[1] + shift[1], around_.begin[2] + shift[2]};
     const std::size_t table = 1 + kernel.scratch_writers.size() + reference.index;
     return {&array.at(corner), &plane_offsets_[table * table_size_], array.stride[row_axis_]};
   }
-  const bool scratch = reference.source == Source::scratch;
-  int number = scratch ? state_rings + reference.index : static_cast<int>(reference.source);
+  const bool scratch = reference.role == Role::scratch;
+  int number = scratch ? state_rings + reference.index : static_cast<int>(reference.role);
   if (number < 2) number ^= stage % 2;
   const Ring& ring = rings_[number];
   const std::int64_t row_stride = ring.components * pitch_;
@@ -112,30 +112,30 @@ Cursor Wavefront::cursor(const RowReference& reference, int stage) const {
 }
 
 void Wavefront::lay_out_steps() {
-  const RowKernel& kernel = sweep_->plan.kernel;
+  const RowKernel& kernel = sweep_->tiled.kernel;
   const std::int64_t width = lanes();
   std::size_t rows = 0;
-  for (const Pass& pass : kernel.passes) rows += pass.rows.size();
+  for (const Phase& phase : kernel.phases) rows += phase.rows.size();
   steps_.clear();
   cursors_.clear();
   cursors_.reserve(rows * sweep_->stages);
   for (int stage = 0; stage < sweep_->stages; ++stage) {
     const Box needed = sweep_->needed(tile_, sweep_->stages - 1 - stage);
-    for (const Pass& pass : kernel.passes) {
-      const Box cells = sweep_->domain.clipped(grown(needed, pass.low, pass.high));
-      const Row row{.cursors = cursors_.data() + cursors_.size(),
-                    .uniforms = sweep_->uniforms + stage * kernel.uniform_count,
-                    .context = pass.context,
-                    .origin = origin_,
-                    .begin = cells.begin[0] & -width,
-                    .end = (cells.end[0] + width - 1) & -width,
-                    .cell = cells.begin,
-                    .exact_end = cells.end[0]};
+    for (const Phase& phase : kernel.phases) {
+      const Box cells = sweep_->domain.clipped(grown(needed, phase.low, phase.high));
+      const Row row{{.cursors = cursors_.data() + cursors_.size(),
+                     .uniforms = sweep_->uniforms + stage * kernel.uniform_count,
+                     .context = phase.context,
+                     .origin = origin_,
+                     .begin = cells.begin[0] & -width,
+                     .end = (cells.end[0] + width - 1) & -width},
+                    cells.begin,
+                    cells.end[0]};
       steps_.push_back(
-          {&pass, (stage + 1) * kernel.reach[plane_axis_] - pass.high[plane_axis_], cells, row});
-      for (const RowReference& reference : pass.rows) cursors_.push_back(cursor(reference, stage));
+          {&phase, (stage + 1) * kernel.reach[plane_axis_] - phase.high[plane_axis_], cells, row});
+      for (const RowReference& reference : phase.rows) cursors_.push_back(cursor(reference, stage));
     }
-    if (sweep_->wraps(tile_)) steps_.back().wrapped = cursor({Source::next}, stage);
+    if (sweep_->wraps(tile_)) steps_.back().wrapped = cursor({Role::next}, stage);
   }
 }
 
@@ -144,13 +144,13 @@ void Wavefront::want(std::span<const double* const> arrays, Box cells, std::int6
   const Box& block = sweep_->domain.block;
   Box planes = block;
   planes.begin[plane_axis_] = first_plane;
-  planes.end[plane_axis_] = first_plane + sweep_->plan.tiling.advance;
+  planes.end[plane_axis_] = first_plane + sweep_->tiled.tiling.advance;
   cells = cells.intersection(block).intersection(planes);
   if (cells.empty() || sweep_->domain.dimensions == 1) return;
   for (const double* array : arrays) {
     for (int field = 0; field < sweep_->fields; ++field, array += block.cells()) {
       for_each_row(cells, [&](const Index& row) {
-        if (sweep_->plan.coverage.spans(row).empty()) return;
+        if (sweep_->tiled.coverage.spans(row).empty()) return;
         prefetcher_.add(array + block.offset(row), cells.extent(0));
       });
     }
@@ -163,14 +163,14 @@ void Wavefront::load(std::int64_t plane) {
   cell[plane_axis_] = plane;
   for (std::int64_t row = 0; row < around_.extent(row_axis_); ++row) {
     cell[row_axis_] = around_.begin[row_axis_] + row;
-    if (sweep_->plan.coverage.spans(cell).empty()) continue;
+    if (sweep_->tiled.coverage.spans(cell).empty()) continue;
     for (std::size_t number = 0; number < sweep_->streams.size(); ++number) {
       const Stream& stream = sweep_->streams[number];
       double* target = cursor({stream.target, stream.first_component}, 0).at(ring_plane, row);
       loader_.load(number, cell, target, origin_, pitch_);
       if (stream.also_next) {
         std::copy_n(target, sweep_->fields * pitch_,
-                    cursor({Source::next, stream.first_component}, 0).at(ring_plane, row));
+                    cursor({Role::next, stream.first_component}, 0).at(ring_plane, row));
       }
     }
   }
@@ -182,19 +182,19 @@ inline void Wavefront::compute(Step& step, std::int64_t plane) {
   row.plane = plane - around_.begin[plane_axis_];
   for (std::int64_t at = step.cells.begin[row_axis_]; at < step.cells.end[row_axis_]; ++at) {
     row.cell[row_axis_] = at;
-    const std::span<const Span> spans = sweep_->plan.coverage.spans(row.cell);
+    const std::span<const Span> spans = sweep_->tiled.coverage.spans(row.cell);
     if (spans.empty()) continue;
     row.first_span = spans.data();
     row.end_span = spans.data() + spans.size();
     row.row = at - around_.begin[row_axis_];
     prefetcher_.fetch();
-    step.pass->run(row);
+    step.phase->run(row);
     if (step.wrapped.base) copy_ends_round(step.wrapped.at(row.plane, row.row) - origin_);
   }
 }
 
 inline void Wavefront::copy_ends_round(double* first_cell) const {
-  const RowKernel& kernel = sweep_->plan.kernel;
+  const RowKernel& kernel = sweep_->tiled.kernel;
   const std::int64_t length = tile_.extent(0);
   for (std::int64_t x = 0; x < kernel.reach[0]; ++x) {
     double* row = first_cell;
@@ -206,8 +206,8 @@ inline void Wavefront::copy_ends_round(double* first_cell) const {
 }
 
 void Wavefront::finish(std::int64_t plane, int thread) const {
-  const Cursor last = cursor({Source::current}, sweep_->stages);
-  const Cursor before_last = cursor({Source::next}, sweep_->stages);
+  const Cursor last = cursor({Role::current}, sweep_->stages);
+  const Cursor before_last = cursor({Role::next}, sweep_->stages);
   const std::int64_t ring_plane = plane - around_.begin[plane_axis_];
   FinishedRun run{.thread = thread, .component_stride = pitch_};
   run.cell[plane_axis_] = plane;

@@ -18,9 +18,9 @@ class Wavefront {
   void run(const Sweep& sweep, const Box& tile, std::vector<double>& shell, int thread);
 
  private:
-  /// One pass of one stage.
+  /// One phase of one stage.
   struct Step {
-    const Pass* pass = nullptr;
+    const Phase* phase = nullptr;
     std::int64_t lag = 0;  ///< in planes, behind the one just loaded
     Box cells;
     Row row;
@@ -49,7 +49,7 @@ class Wavefront {
   std::int64_t origin_ = 0;  ///< the x that row pointers stand for
   Index padding_{0, 0, 0};
   std::int64_t pitch_ = 0;
-  std::vector<Ring> rings_;  ///< the four of Source, then one for each scratch array
+  std::vector<Ring> rings_;  ///< the four of Role, then one for each scratch array
   /// A table for the first four rings, one for each scratch ring, one for each fixed array.
   std::vector<std::int64_t> plane_offsets_;
   std::int64_t table_size_ = 0;

@@ -99,34 +99,34 @@ TEST_F(KernelCache, WithNoWorkingCompilerTheInterpreterRunsAndSaysSoOnce) {
 
 #if defined(__x86_64__)
 TEST_F(KernelCache, EveryFunctionCompilesForEveryVectorWidth) {
-  namespace engine = frkc::detail::engine;
+  namespace backend = frkc::detail::backend;
   using frkc::detail::Function;
-  engine::Program program{{.code = engine::Code::load}};
+  backend::Program program{{.code = backend::Code::load}};
   for (int function = 0; function < frkc::detail::function_count; ++function) {
     const int last = static_cast<int>(program.size()) - 1;
     program.push_back({.function = Function(function), .operands = {last, 0, 0}});
   }
   const int last = static_cast<int>(program.size()) - 1;
-  program.push_back({.code = engine::Code::subtract_product, .operands = {last, 0, 0}});
-  program.push_back({.code = engine::Code::store, .operands = {last + 1}});
+  program.push_back({.code = backend::Code::subtract_product, .operands = {last, 0, 0}});
+  program.push_back({.code = backend::Code::store, .operands = {last + 1}});
   for (const int lanes : {2, 4, 8}) {
     const std::string source =
-        engine::generate_source({{{program, program, program, program}}}, lanes);
-    EXPECT_TRUE(engine::load_library(engine::Compiler(lanes), source)) << lanes;
+        backend::generate_source({{{program, program, program, program}}}, lanes);
+    EXPECT_TRUE(backend::load_library(backend::Compiler(lanes), source)) << lanes;
   }
 }
 
 TEST_F(KernelCache, TheInstructionsOfEachWidthGiveTheCLibrarysBits) {
-  namespace engine = frkc::detail::engine;
+  namespace backend = frkc::detail::backend;
   using Values = std::array<double, 8>;
   const Values given{0.1, 2.7, 1e9 + 0.5, 1 / 3.0, 5.5, 0.9, 7, 1e-3};
   for (int lanes = 4; lanes <= frkc::detail::lanes(); lanes *= 2) {
-    const std::string source = engine::generate_source({}, lanes) + R"(
+    const std::string source = backend::generate_source({}, lanes) + R"(
 extern "C" void use(const double* p, double* root, double* below, double* residual) {
   const V a = load(p);
   store(root, sqrt(a)), store(below, floor(-a)), store(residual, fma(a, a, -(a * a)));
 })";
-    const auto library = engine::load_library(engine::Compiler(lanes), source);
+    const auto library = backend::load_library(backend::Compiler(lanes), source);
     Values root{};
     Values below{};
     Values residual{};
@@ -145,9 +145,9 @@ TEST_F(KernelCache, AClangWithPortableBuiltinsIsAskedForNoneOfX86) {
   fs::create_directories(folder);
   for (const int lanes : {2, 4, 8}) {
     std::ofstream(folder / "kernel.cpp") << "#undef __has_builtin\n#define __has_builtin(name) 1\n"
-                                         << frkc::detail::engine::generate_source({}, lanes);
+                                         << frkc::detail::backend::generate_source({}, lanes);
     const fs::path log = folder / std::to_string(lanes);
-    frkc::detail::engine::ChildProcess preprocessor(
+    frkc::detail::backend::ChildProcess preprocessor(
         {"/usr/bin/env", "c++", "-E", "-w", "-D__clang__", folder / "kernel.cpp"}, log);
     while (!preprocessor.outcome()) usleep(1000);
     std::string text;

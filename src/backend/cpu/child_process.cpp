@@ -14,7 +14,7 @@
 
 extern char** environ;
 
-namespace frkc::detail::engine {
+namespace frkc::detail::backend {
 namespace {
 
 std::vector<char*> null_ended(std::vector<std::string>& texts) {
@@ -80,4 +80,4 @@ std::optional<bool> ChildProcess::outcome() {
   return outcome_;
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::backend

@@ -1,3 +1,4 @@
+// Another program, run with no shell.
 #pragma once
 
 #include <sys/types.h>
@@ -7,7 +8,7 @@
 #include <string>
 #include <vector>
 
-namespace frkc::detail::engine {
+namespace frkc::detail::backend {
 
 /// A program that runs with no shell. If it outlasts this object, it is killed with all that it
 /// started.
@@ -27,4 +28,4 @@ class ChildProcess {
   std::optional<bool> outcome_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::backend

@@ -13,7 +13,7 @@
 
 #include "backend/cpu/child_process.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::backend {
 namespace {
 
 bool is_program(const std::filesystem::path& path) {
@@ -115,4 +115,4 @@ std::filesystem::path Compiler::build(const std::string& source,
   return output;
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::backend

@@ -1,3 +1,4 @@
+// Finding and running a C++ compiler.
 #pragma once
 
 #include <filesystem>
@@ -6,12 +7,9 @@
 #include <string>
 #include <vector>
 
-namespace frkc::detail::engine {
+#include "backend/backend.hpp"
 
-class CompileError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+namespace frkc::detail::backend {
 
 /// The machine's C++ compiler: $FRKC_CXX, or else c++, g++ or clang++ on the PATH.
 class Compiler {
@@ -34,4 +32,4 @@ class Compiler {
   Meanwhile meanwhile_;
 };
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::backend

@@ -13,7 +13,7 @@
 
 #include "support/hash.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::backend {
 namespace {
 
 namespace fs = std::filesystem;
@@ -120,4 +120,4 @@ Library load_library(const Compiler& compiler, const std::string& source) {
   return open_library(compiler.build(source, work.path()));
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::backend

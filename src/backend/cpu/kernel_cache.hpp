@@ -1,3 +1,4 @@
+// Compiled kernels, kept on disk between runs.
 #pragma once
 
 #include <memory>
@@ -5,7 +6,7 @@
 
 #include "backend/cpu/compiler.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::backend {
 
 /// A handle for dlsym. The library is unloaded with its last copy.
 using Library = std::shared_ptr<void>;
@@ -18,4 +19,4 @@ using Library = std::shared_ptr<void>;
 /// Whether load_library() would probably need no compiler.
 [[nodiscard]] bool is_cached(const Compiler& compiler, const std::string& source);
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::backend

@@ -7,7 +7,7 @@
 #include "lower/program.hpp"
 #include "support/machine.hpp"
 
-namespace frkc::detail::engine {
+namespace frkc::detail::backend {
 namespace {
 
 struct Operands {
@@ -25,7 +25,7 @@ template <class Formula>
 }
 
 /// The common operations have loops of their own, which the compiler vectorises.
-FRKC_WIDE_CLONES void apply_to_all(Code code, Function function, const Operands& on) {
+void apply_to_all(Code code, Function function, const Operands& on) {
   using enum Function;
   using D = double;
   if (code == Code::multiply_add) return for_all(on, [](D a, D b, D c) { return a * b + c; });
@@ -65,8 +65,8 @@ void look_up(const Table& table, const Instruction& instruction, const Operands&
 /// Each instruction has a register of `width_` cells; a load only points into its row.
 class Interpreter {
  public:
-  void run(const PassCode& code, const Program& program, const sweep::Row& row, std::int64_t begin,
-           std::int64_t end) {
+  void run(const PhaseCode& code, const Program& program, const kernel::Row& row,
+           std::int64_t begin, std::int64_t end) {
     const std::int64_t size = std::ssize(program);
     width_ = std::min(end - begin, std::clamp<std::int64_t>(4096 / size * 8, 8, 256));
     if (std::ssize(registers_) < size * width_) registers_.resize(size * width_);
@@ -95,8 +95,8 @@ class Interpreter {
   }
 
   /// Returns the position after which to go on.
-  int execute(const PassCode& code, const Instruction& instruction, int position,
-              const sweep::Row& row, std::int64_t x) {
+  int execute(const PhaseCode& code, const Instruction& instruction, int position,
+              const kernel::Row& row, std::int64_t x) {
     const auto operand = [&](int i) {
       return values_[instruction.operands[i] < 0 ? position : instruction.operands[i]];
     };
@@ -115,10 +115,11 @@ class Interpreter {
         return any(on.out) ? position : instruction.index;
       case Code::go_on:
         on.out = cells(instruction.operands[0]);
-        apply_to_all(Code::function, Function::logical_and, on);
+        with_wide_vectors([&] { return apply_to_all(Code::function, Function::logical_and, on); });
         return any(on.out) ? instruction.operands[0] : position;
       case Code::advance: on.out = cells(instruction.operands[0]); [[fallthrough]];
-      default: apply_to_all(instruction.code, instruction.function, on);
+      default:
+        with_wide_vectors([&] { return apply_to_all(instruction.code, instruction.function, on); });
     }
     return position;
   }
@@ -131,10 +132,10 @@ class Interpreter {
 
 }  // namespace
 
-void interpret(const sweep::Row& row) {
+void interpret(const kernel::Row& row) {
   thread_local Interpreter interpreter;
-  const auto& code = *static_cast<const PassCode*>(row.context);
-  for (const sweep::Span& span : std::span(row.first_span, row.end_span)) {
+  const auto& code = *static_cast<const PhaseCode*>(row.context);
+  for (const kernel::Span& span : std::span(row.first_span, row.end_span)) {
     const std::int64_t begin = std::max(span.begin, row.begin);
     const std::int64_t end = std::min(span.end, row.end);
     if (begin < end)
@@ -142,4 +143,4 @@ void interpret(const sweep::Row& row) {
   }
 }
 
-}  // namespace frkc::detail::engine
+}  // namespace frkc::detail::backend

@@ -1,0 +1,27 @@
+// The back end that writes C++ for this CPU's vectors, compiles it and loads it.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "backend/backend.hpp"
+#include "backend/cpu/compiler.hpp"
+
+namespace frkc::detail::backend {
+
+class CpuBackend final : public Backend {
+ public:
+  /// Throws CompileError if there is no compiler.
+  CpuBackend(const std::vector<Table>& tables, Compiler::Meanwhile meanwhile);
+
+  std::shared_ptr<void> bind(const lower::Kernel& kernel, kernel::RowKernel& layout) override;
+  [[nodiscard]] bool can_run(const lower::Kernel& kernel) const override;
+  [[nodiscard]] bool has_ready(const lower::Kernel& kernel) const override;
+
+ private:
+  Compiler compiler_;
+  std::array<void*, function_count> vector_functions_{};
+  kernel::Host host_;
+};
+
+}  // namespace frkc::detail::backend

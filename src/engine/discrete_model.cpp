@@ -1,0 +1,38 @@
+#include "engine/discrete_model.hpp"
+
+namespace frkc::detail::engine {
+namespace {
+
+sweep::Domain split_grid(const Grid& grid, Communicator* world) {
+  const auto& [x, y, z] = grid.axes;
+  try {
+    return {grid.dimensions, grid.cells(), {x.periodic, y.periodic, z.periodic}, world};
+  } catch (const std::invalid_argument& error) {
+    throw SetupError(error.what());
+  }
+}
+
+}  // namespace
+
+DiscreteModel::DiscreteModel(const model::Equations& model_equations, EngineOptions engine_options)
+    : equations(model_equations),
+      options(std::move(engine_options)),
+      domain(split_grid(equations.grid, options.world)),
+      graph(equations.grid.dimensions),
+      discretisation(graph, equations),
+      for_complex_stages_(graph, equations, Discretisation::Purpose::complex_values) {}
+
+std::vector<Value> DiscreteModel::rates(Part part, bool complex) {
+  std::vector<Value> formulas;
+  for (int field = 0; field < field_count(); ++field) {
+    model::Expression rate = equations.fields[field].rate;
+    if (part != Part::whole) {
+      const model::Splitting& splitting = options.splitting.value();
+      rate = (part == Part::linear ? splitting.linear : splitting.reaction)[field];
+    }
+    formulas.push_back((complex ? for_complex_stages_ : discretisation).in_cell(rate, field));
+  }
+  return formulas;
+}
+
+}  // namespace frkc::detail::engine

@@ -1,0 +1,59 @@
+// What a sweep hands to one call of a kernel. Generated kernels get this file's text, so it
+// includes nothing.
+#ifndef FRKC_KERNEL_ARGUMENTS
+#define FRKC_KERNEL_ARGUMENTS
+
+namespace frkc::detail::kernel {
+
+using Integer = __INT64_TYPE__;
+
+/// Which walls the cells of a span may meet.
+enum class Walls : Integer { none = 0, along_x = 1, mask = 2, any = 3 };
+
+/// Cells of a row. Both ends are multiples of the CPU's lanes.
+struct Span {
+  Integer begin = 0;
+  Integer end = 0;
+  Walls walls = Walls::none;
+};
+
+/// Finds the rows of one array, at x = Arguments::origin.
+struct Cursor {
+  double* base = nullptr;
+  const Integer* plane_offsets = nullptr;
+  Integer row_stride = 0;
+
+  [[nodiscard]] double* at(Integer plane, Integer row) const {
+    return base + plane_offsets[plane] + row * row_stride;
+  }
+};
+
+/// The call computes the cells of the spans that lie in [begin, end). Those are whole vectors, so
+/// some lanes hold garbage, which no valid cell reads.
+struct Arguments {
+  const Cursor* cursors = nullptr;  ///< one for each of Phase::rows
+  const double* uniforms = nullptr;
+  const void* context = nullptr;
+  const Span* first_span = nullptr;
+  const Span* end_span = nullptr;
+  Integer origin = 0;
+  Integer begin = 0;
+  Integer end = 0;
+  Integer plane = 0;  ///< for the cursors
+  Integer row = 0;
+
+  [[nodiscard]] double* data(Integer number) const { return cursors[number].at(plane, row); }
+};
+
+/// The context of generated code: the functions that it cannot compute inline.
+struct Host {
+  /// For each function, its form on whole vectors, or null to call `scalar` for each lane.
+  void* const* vector = nullptr;
+  double (*scalar)(int function, double a, double b) = nullptr;
+  double (*look_up)(const void* tables, int table, bool slope, double argument) = nullptr;
+  const void* tables = nullptr;
+};
+
+}  // namespace frkc::detail::kernel
+
+#endif

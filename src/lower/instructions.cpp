@@ -1,0 +1,42 @@
+#include "lower/instructions.hpp"
+
+#include <algorithm>
+
+namespace frkc::detail::lower {
+
+std::size_t Kernel::instructions() const {
+  std::size_t count = 0;
+  for (const PhaseCode& phase : code) count += phase.programs.back().size();
+  return count;
+}
+
+Kernel select_instructions(const Schedule& schedule, const std::vector<Table>& tables) {
+  const Graph& graph = *schedule.graph;
+  Kernel result{.layout = {.reach = schedule.reach},
+                .uniforms = std::make_shared<Uniforms>(graph, tables)};
+  const auto array = [&](Id id) -> kernel::RowReference {
+    const Node& node = graph[id];
+    result.layout.anchored |= node.op == Op::input && node.role == kernel::Role::anchor;
+    if (node.op == Op::input) return {node.role, node.index};
+    if (!node.fixed()) return {kernel::Role::scratch, schedule.scratch.at(id)};
+    return {kernel::Role::fixed, place_in(result.fixed, id)};
+  };
+  std::vector<Read> reads;
+  for (const Schedule::Phase& phase : schedule.phases) {
+    const Storage storage{[&](Id id) { return schedule.is_read(id, phase.outputs); }, array,
+                          [&](Id id) { return result.uniforms->add(id); }};
+    AssembledPhase assembled = assemble(graph, phase.outputs, storage);
+    assembled.code.tables = &tables;
+    if (&phase != &schedule.phases.back()) {
+      std::vector<int>& writers = result.layout.scratch_writers;
+      writers.insert(writers.end(), phase.outputs.size(), static_cast<int>(result.code.size()));
+    }
+    reads.insert(reads.end(), assembled.reads.begin(), assembled.reads.end());
+    result.code.push_back(std::move(assembled.code));
+    result.layout.phases.push_back({std::move(assembled.rows), phase.low, phase.high});
+  }
+  for (const Id id : result.fixed) result.fixed_reach.push_back(farthest_read(reads, id));
+  return result;
+}
+
+}  // namespace frkc::detail::lower

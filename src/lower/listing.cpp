@@ -1,0 +1,104 @@
+#include "lower/listing.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "ir/printer.hpp"
+
+namespace frkc::detail::lower {
+namespace {
+
+std::string result_name(const Printer& printer, int component) {
+  return "result " + printer.component(kernel::Role::current, component);
+}
+
+std::string array_name(const Printer& printer, const kernel::RowReference& row) {
+  if (row.role == kernel::Role::scratch) return fmt::format("scratch{}", row.index);
+  if (row.role == kernel::Role::fixed) return fmt::format("fixed{}", row.index);
+  return printer.component(row.role, row.index);
+}
+
+/// The instruction's text, and the class that it is counted in.
+std::pair<std::string, std::string> described(const Instruction& instruction,
+                                              const kernel::Phase& phase, const Printer& printer) {
+  std::vector<std::string> v;
+  for (const int operand : instruction.operands) {
+    if (operand >= 0) v.push_back(fmt::format("v{}", operand));
+  }
+  const auto row = [&] { return phase.rows[instruction.index]; };
+  switch (instruction.code) {
+    case Code::uniform: return {fmt::format("uniform{}", instruction.index), ""};
+    case Code::load:
+    case Code::load_first:
+      return {
+          array_name(printer, row()) + offset_text({instruction.dx, int(row().dy), int(row().dz)}),
+          "loads"};
+    case Code::store: {
+      const bool last = row().role == kernel::Role::next;
+      return {
+          v[0] + " -> " + (last ? result_name(printer, row().index) : array_name(printer, row())),
+          "stores"};
+    }
+    case Code::multiply_add: return {v[0] + '*' + v[1] + " + " + v[2], "multiply-adds"};
+    case Code::multiply_subtract: return {v[0] + '*' + v[1] + " - " + v[2], "multiply-adds"};
+    case Code::subtract_product: return {v[2] + " - " + v[0] + '*' + v[1], "multiply-adds"};
+    case Code::function: {
+      const int cost = traits_of(instruction.function).cost;
+      return {call_text(instruction.function, v), cost == 1   ? "simple operations"
+                                                  : cost < 10 ? "divisions and roots"
+                                                              : "calls"};
+    }
+    // A cell that meets no wall has no loop, so only tables are left.
+    default: return {fmt::format("table{}({})", instruction.index, fmt::join(v, ", ")), "calls"};
+  }
+}
+
+}  // namespace
+
+std::string text_of(const Formulas& formulas, const std::vector<std::string>& fields) {
+  Printer printer(fields);
+  std::vector<std::pair<std::string, Value>> results;
+  for (const Value& formula : formulas) {
+    results.emplace_back(result_name(printer, static_cast<int>(results.size())), formula);
+  }
+  return printer.lines(results);
+}
+
+std::string text_of(const Schedule& schedule, const std::vector<std::string>& fields) {
+  Printer printer(fields);
+  std::string text;
+  for (const Schedule::Phase& phase : schedule.phases) {
+    std::vector<std::pair<std::string, Value>> results;
+    for (const auto& [id, target] : phase.outputs) {
+      const bool last = target.role == kernel::Role::next;
+      results.emplace_back(last ? result_name(printer, target.index) : array_name(printer, target),
+                           Value{schedule.graph, id});
+    }
+    text += fmt::format(" phase {}\n{}", &phase - schedule.phases.data(), printer.lines(results));
+  }
+  return text;
+}
+
+std::string text_of(const Kernel& kernel, const std::vector<std::string>& fields) {
+  const Printer printer(fields);
+  std::map<std::string, int> counts;
+  std::string text;
+  for (std::size_t phase = 0; phase < kernel.code.size(); ++phase) {
+    text += fmt::format(" phase {}, away from walls\n", phase);
+    int position = 0;
+    for (const Instruction& instruction : kernel.code[phase].programs[0]) {
+      const auto [line, kind] = described(instruction, kernel.layout.phases[phase], printer);
+      text += fmt::format(fmt::runtime(kind == "stores" ? "  {1}\n" : "  v{0} = {1}\n"), position++,
+                          line);
+      ++counts[kind];
+    }
+  }
+  std::vector<std::string> parts;
+  for (const char* kind :
+       {"multiply-adds", "simple operations", "divisions and roots", "calls", "loads", "stores"}) {
+    parts.push_back(fmt::format("{} {}", counts[kind], kind));
+  }
+  return text + fmt::format("\noperations per cell: {}", fmt::join(parts, ", "));
+}
+
+}  // namespace frkc::detail::lower

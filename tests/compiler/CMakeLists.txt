@@ -1,0 +1,1 @@
+frkc_tests(compiler frkc_model)
