@@ -28,7 +28,7 @@ enum class Cause {
   below_round_off,
 };
 
-/// Ends a step from any depth. The driver turns it into a Status, so no caller sees it.
+/// Ends a step from any depth. Integrator turns it into a Status, so no caller sees it.
 struct Failure {
   Cause cause;
 };
