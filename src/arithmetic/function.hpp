@@ -27,6 +27,7 @@ struct FunctionTraits {
     jumps = 16,        ///< of time alone it is a switch, at whose jumps a run stops
     bends = 32,        ///< it is continuous, but has corners
     conditional = 64,  ///< it gives 1 or 0 for two operands
+    keeps_zero = 128,  ///< it is zero where its one operand is
   };
 
   Function function;

@@ -1,5 +1,7 @@
 #include "support/encoding.hpp"
 
+#include <bit>
+
 namespace frkc::detail {
 namespace {
 
@@ -50,6 +52,20 @@ void append_utf8(std::string& text, char32_t code) {
   unsigned rest = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
   text += static_cast<char>(0xFF80U >> rest | code >> 6 * rest);
   while (rest-- > 0) text += static_cast<char>(0x80U | (code >> 6 * rest & 0x3FU));
+}
+
+std::u32string code_points(std::string_view text) {
+  std::u32string points;
+  for (const unsigned char byte : text) {
+    const int leading_ones = std::countl_one(byte);
+    const char32_t bits = byte & (0x7f >> leading_ones);
+    if (leading_ones == 1 && !points.empty()) {
+      points.back() = points.back() << 6 | bits;
+    } else {
+      points += bits;
+    }
+  }
+  return points;
 }
 
 Encoding detect_encoding(std::string_view start) {

@@ -35,6 +35,8 @@ struct Encoding {
 }
 
 void append_utf8(std::string& text, char32_t code);
+/// The characters of valid UTF-8 text.
+[[nodiscard]] std::u32string code_points(std::string_view text);
 
 /// `text` is UTF-8, and not empty.
 [[nodiscard]] bool starts_with_control(std::string_view text);

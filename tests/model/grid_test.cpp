@@ -36,9 +36,8 @@ TEST(Grid, MeasuresARingAndAShell) {
 }
 
 TEST(Grid, HasNoWallAtRadiusZeroOrOnAPeriodicAxis) {
-  const Grid grid{.dimensions = 2,
-                  .axes = {Axis{}, Axis{.periodic = true}},
-                  .geometry = Geometry::cylindrical};
+  const Grid grid{
+      .dimensions = 2, .axes = {Axis{}, Axis{.periodic = true}}, .geometry = Geometry::cylindrical};
   EXPECT_FALSE(grid.has_wall(0, 0));
   EXPECT_TRUE(grid.has_wall(0, 1));
   EXPECT_FALSE(grid.has_wall(1, 1));

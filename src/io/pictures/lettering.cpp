@@ -7,7 +7,7 @@
 #include <numbers>
 #include <sstream>
 
-#include "support/code_points.hpp"
+#include "support/encoding.hpp"
 
 namespace frkc::detail::io {
 namespace {

@@ -1,7 +1,7 @@
-// Writes fields.nc. The NetCDF library writes the header and the coordinates. In the classic formats the
-// records follow those as plain big-endian numbers, so ranks write their own blocks by MPI-IO, and
-// a run that is killed leaves a whole file. See the "File Format Specifications" of the NetCDF
-// Users Guide.
+// Writes fields.nc. The NetCDF library writes the header and the coordinates. In the classic
+// formats the records follow those as plain big-endian numbers, so ranks write their own blocks by
+// MPI-IO, and a run that is killed leaves a whole file. See the "File Format Specifications" of the
+// NetCDF Users Guide.
 #pragma once
 
 #include <cstdint>

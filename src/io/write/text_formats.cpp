@@ -8,7 +8,7 @@
 #include <cwctype>
 #include <map>
 
-#include "support/code_points.hpp"
+#include "support/encoding.hpp"
 
 namespace frkc::detail::io {
 namespace {

@@ -26,18 +26,8 @@ Expression absolute(const Expression& e) {
 Expression size_of_function(const Expression& e, const Rewrite& size) {
   const Expression& a = e->operands.front();
   const Expression& b = e->operands.back();
+  if (has(e, FunctionTraits::keeps_zero)) return size(a);
   switch (e->function) {
-    case Function::negate:
-    case Function::abs:
-    case Function::sign:
-    case Function::sqrt:
-    case Function::sin:
-    case Function::tan:
-    case Function::asin:
-    case Function::atan:
-    case Function::sinh:
-    case Function::tanh:
-    case Function::erf: return size(a);
     case Function::add:
     case Function::subtract:
     case Function::min:

@@ -1,5 +1,5 @@
-// Finds whether a term of a rate vanishes at a wall for every state and time, for the warnings about
-// walls.
+// Finds whether a term of a rate vanishes at a wall for every state and time, for the warnings
+// about walls.
 //
 // A size is an expression of coordinates and data that is zero where the thing that it stands for
 // is sure to be, and else of its order. Null is a size of zero everywhere.
