@@ -35,12 +35,14 @@ double Table::slope_before(std::size_t point) const {
   return (values[point] - values[point - 1]) / (arguments[point] - arguments[point - 1]);
 }
 
+/// Checkpoints describe a model with its constants folded, so its rounding must not change.
 double Table::value(double argument) const {
   if (std::isnan(argument)) return argument;
-  const std::size_t below = points_up_to(argument);
-  if (below == 0) return values.front();
-  if (below == values.size()) return values.back();
-  return values[below - 1] + slope_before(below) * (argument - arguments[below - 1]);
+  if (argument <= arguments.front()) return values.front();
+  if (argument >= arguments.back()) return values.back();
+  const std::size_t i = points_up_to(argument) - 1;
+  const double share = (argument - arguments[i]) / (arguments[i + 1] - arguments[i]);
+  return values[i] + (values[i + 1] - values[i]) * share;
 }
 
 double Table::slope(double argument) const { return slope_before(points_up_to(argument)); }

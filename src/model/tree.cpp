@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <unordered_set>
 #include <utility>
 
@@ -162,16 +161,6 @@ Boundary map_walls(Boundary boundary, const Rewrite& change) {
   }
   map_wall(boundary.mask);
   return boundary;
-}
-
-double interpolate(const Table& table, double argument) {
-  if (std::isnan(argument)) return argument;
-  const std::vector<double>& x = table.arguments;
-  const std::vector<double>& y = table.values;
-  if (argument <= x.front()) return y.front();
-  if (argument >= x.back()) return y.back();
-  const auto i = std::upper_bound(x.begin(), x.end(), argument) - x.begin() - 1;
-  return y[i] + (y[i + 1] - y[i]) * ((argument - x[i]) / (x[i + 1] - x[i]));
 }
 
 }  // namespace frkc::detail::model

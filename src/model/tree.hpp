@@ -62,7 +62,4 @@ void visit(const std::vector<Expression>& roots, const Visitor& visitor,
 [[nodiscard]] std::vector<Expression> parts_of(const Array& array);
 [[nodiscard]] Boundary map_walls(Boundary boundary, const Rewrite& change);
 
-/// For a constant. It rounds as the descriptions in checkpoints do, which Table::value need not.
-[[nodiscard]] double interpolate(const Table& table, double argument);
-
 }  // namespace frkc::detail::model

@@ -36,7 +36,7 @@ Expression table_call(Draft& draft, int index, const Expression& argument, Posit
                fmt::format("{} is past the end of the table {}, which holds its end value",
                            argument->number, in_quotes(table.name)));
   }
-  return make_number(interpolate(table, argument->number), position);
+  return make_number(table.value(argument->number), position);
 }
 
 Quantity function_call(Draft& draft, Function function, const std::vector<Quantity>& arguments,
