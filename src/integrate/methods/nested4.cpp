@@ -1,30 +1,31 @@
-// Order 4 in real arithmetic, at any number of stages.
-#pragma once
-
+// The method nested4: order 4 in real arithmetic, at any number of stages. See docs/methods.md.
 #include <cmath>
 #include <map>
 #include <numeric>
 #include <vector>
 
 #include "integrate/method.hpp"
-#include "integrate/nested4_tableau.hpp"
+#include "schemes/nested4_tableau.hpp"
 
 namespace frkc::detail::integrate {
+namespace {
+
+using schemes::slope_count;
 
 /// Only the ends S_i of the first four segments are stored, and the new state stands for the
 /// fifth. Every other value is y plus a combination of the S_i - y.
 template <class Real>
-class Nested4 final : public Method<Real> {
+class Nested4 final : public Method<Real>, Stability {
  public:
+  explicit Nested4(const Options& /*options*/) {}
+
   [[nodiscard]] MethodTraits traits() const override {
-    return {.name = "nested4",
-            .error_order = 4,
-            .most_segments_from_slope = most_segments_from_slope,
-            .cheap_interpolation = true};
+    return {.error_order = 4, .most_segments_from_slope = most_segments_from_slope};
   }
+  [[nodiscard]] Stability* stability() override { return this; }
   [[nodiscard]] double reach(int segments) override { return polynomial(segments).reach; }
   [[nodiscard]] int segments_for(double stiffness) override {
-    return fewest_segments(*this, stiffness, std::sqrt((stiffness + 1.6) / 7.3298), 1);
+    return fewest_segments(stiffness, std::sqrt((stiffness + 1.6) / 7.3298));
   }
   [[nodiscard]] int stages(int segments) const override { return slope_count * segments; }
 
@@ -66,7 +67,7 @@ class Nested4 final : public Method<Real> {
   }
 
  private:
-  using Weights = SlopeWeights<Real>;
+  using Weights = schemes::SlopeWeights<Real>;
   static constexpr int last = slope_count - 1;
   /// Up to here f at the end of one step serves as the first stage of the next. A Work cannot start
   /// in the middle of a longer recurrence, but there one stage is a small share.
@@ -79,10 +80,10 @@ class Nested4 final : public Method<Real> {
     Real previous_weight;
   };
 
-  const Nested4Polynomial& polynomial(int segments) {
+  const schemes::Nested4Polynomial& polynomial(int segments) {
     auto found = polynomials_.find(segments);
     if (found == polynomials_.end()) {
-      found = polynomials_.emplace(segments, nested4_polynomial(segments)).first;
+      found = polynomials_.emplace(segments, schemes::nested4_polynomial(segments)).first;
     }
     return found->second;
   }
@@ -91,7 +92,7 @@ class Nested4 final : public Method<Real> {
     if (static_cast<int>(unit_stages_.size()) == segments) return;
     auto found = tableaus_.find(segments);
     if (found == tableaus_.end()) {
-      const auto tableau = nested4_tableau<Real>(segments, polynomial(segments));
+      const auto tableau = schemes::nested4_tableau<Real>(segments, polynomial(segments));
       found = tableaus_.emplace(segments, tableau).first;
     }
     tableau_ = &found->second;
@@ -99,7 +100,7 @@ class Nested4 final : public Method<Real> {
     unit_stages_.clear();
     Real time = 0;
     Real rise = 0;
-    Segment<Real>(segments, tableau_->alpha).for_each_stage([&](Real nu, Real kappa) {
+    schemes::Segment<Real>(segments, tableau_->alpha).for_each_stage([&](Real nu, Real kappa) {
       const Real length = kappa / tableau_->alpha;
       unit_stages_.push_back({time, length, nu});
       rise = length - nu * rise;
@@ -197,11 +198,15 @@ class Nested4 final : public Method<Real> {
     return sum;
   }
 
-  std::map<int, Nested4Polynomial> polynomials_;
-  std::map<int, Nested4Tableau<Real>> tableaus_;
-  const Nested4Tableau<Real>* tableau_ = nullptr;
+  std::map<int, schemes::Nested4Polynomial> polynomials_;
+  std::map<int, schemes::Nested4Tableau<Real>> tableaus_;
+  const schemes::Nested4Tableau<Real>* tableau_ = nullptr;
   std::vector<UnitStage> unit_stages_;
   std::vector<Stage<Real>> stages_;
 };
+
+}  // namespace
+
+Constructors nested4() { return constructors_of<Nested4>(); }
 
 }  // namespace frkc::detail::integrate

@@ -1,8 +1,10 @@
+// Chebyshev and Legendre polynomials just above x = 1, from which the real methods take their
+// coefficients.
 #pragma once
 
 #include <array>
 
-namespace frkc::detail::integrate {
+namespace frkc::detail::schemes {
 
 enum class Family { chebyshev, legendre };
 
@@ -41,4 +43,4 @@ class OrthogonalPolynomial {
   std::array<Real, 3> rises_{};
 };
 
-}  // namespace frkc::detail::integrate
+}  // namespace frkc::detail::schemes
