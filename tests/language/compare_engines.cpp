@@ -1,9 +1,9 @@
-// compare_engines MODEL BACKEND: runs some stages of a model in several tilings and on several
-// threads. It prints the largest relative difference among them, and then from the interpreter.
+// compare_engines MODEL: runs some stages of a model on each back end, in several tilings and on
+// several threads. It prints the largest relative difference within a back end, the one between
+// compiled code and the interpreter, and the number of finite values.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
-#include <string_view>
 #include <vector>
 
 #include "engine/engine.hpp"
@@ -59,24 +59,26 @@ double difference(const std::vector<double>& a, const std::vector<double>& b) {
 }  // namespace
 
 int main(int count, char** arguments) try {
-  if (count != 3) return 2;
+  if (count != 2) return 2;
   using engine::Backend;
   const model::Model model = model::load_file(arguments[1], {.read_table = io::read_table});
-  const Backend backend =
-      arguments[2] == std::string_view("compiled") ? Backend::compiled : Backend::interpreted;
   const auto run = [&](Backend chosen, int threads, int stages, const Index& tile) {
     return after_stages(
         model, {.threads = threads, .backend = chosen, .stages_per_sweep = stages, .tile = tile});
   };
-  const std::vector<double> plain = run(backend, 1, 1, {});
-  const double spread = std::max({difference(run(backend, 2, 0, {}), plain),
-                                  difference(run(backend, 1, 4, {8, 3, 2}), plain),
-                                  difference(run(backend, 3, 11, {16, 2, 3}), plain),
-                                  difference(run(backend, 2, 2, {1, 1, 1}), plain)});
-  const auto inside =
-      std::count_if(plain.begin(), plain.end(), [](double value) { return std::isfinite(value); });
-  std::printf("%g %g %ld\n", spread, difference(plain, run(Backend::interpreted, 1, 1, {})),
-              static_cast<long>(inside));
+  const auto spread = [&](Backend backend, const std::vector<double>& plain) {
+    return std::max({difference(run(backend, 2, 0, {}), plain),
+                     difference(run(backend, 1, 4, {8, 3, 2}), plain),
+                     difference(run(backend, 3, 11, {16, 2, 3}), plain),
+                     difference(run(backend, 2, 2, {1, 1, 1}), plain)});
+  };
+  const std::vector<double> compiled = run(Backend::compiled, 1, 1, {});
+  const std::vector<double> interpreted = run(Backend::interpreted, 1, 1, {});
+  const auto finite = std::ranges::count_if(compiled, [](double x) { return std::isfinite(x); });
+  std::printf(
+      "%g %g %ld\n",
+      std::max(spread(Backend::compiled, compiled), spread(Backend::interpreted, interpreted)),
+      difference(compiled, interpreted), static_cast<long>(finite));
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
   return 1;

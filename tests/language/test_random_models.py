@@ -39,13 +39,10 @@ def test_rates_and_probes_match_the_reference(seed, tmp_path):
 def test_back_ends_tilings_and_threads_agree(seed, tmp_path):
     model = RandomModel(1000 + seed, tmp_path, plain=False)
     program = PROGRAM.parent / "tests" / "language" / "compare_engines"
-    backend = "compiled" if seed % 8 == 0 else "interpreted"
-    done = subprocess.run(
-        [program, model.path, backend], capture_output=True, text=True, timeout=300
-    )
+    done = subprocess.run([program, model.path], capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
-    among_tilings, from_interpreter, finite = map(float, done.stdout.split())
+    among_tilings, between_back_ends, finite = map(float, done.stdout.split())
     cells = np.prod(model.grid.cells) if model.grid.inside is None else model.grid.inside.sum()
     assert finite == cells * len(model.fields)
     assert among_tilings == 0
-    assert from_interpreter < 1e-12
+    assert between_back_ends < 1e-12
