@@ -69,11 +69,8 @@ TEST(FactorizedOrder, ErrorsAreThePapers) {
     double published;
   };
   const paper::Brusselator<double> problem(40);
-  const frkc::Options tight{.method = "nested4", .rtol = 1e-12, .atol = 1e-12};
-  Values early = problem.initial_state();
-  ASSERT_TRUE(frkc::solve(problem.split(), early, 0, 2, tight));
-  Values late = early;
-  ASSERT_TRUE(frkc::solve(problem.split(), late, 2, 8, tight));
+  const Values early = problem.exact(2);
+  const Values late = problem.exact(8);
   for (const Row& row : {Row{"frkc2s", 2, 50, 20, 1.92e-4},
                          {"frkc2s", 2, 100, 20, 4.76e-5},
                          {"frkc4s", 2, 9, 20, 7.85e-6},

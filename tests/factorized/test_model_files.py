@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from program import frkc, report
 
+from paper import reference
+
 HEAT = """
 [grid]
 x = { from = 0, to = 1, cells = 37 }
@@ -57,7 +59,7 @@ def test_the_brusselator_splits_as_in_the_paper(tmp_path):
         out = run(tmp_path, frkc("example", "brusselator").stdout, *small, *flags)
         return np.load(out / "final" / "v.npy")
 
-    exact = final("--method", "nested4", "--tol", 1e-12)
+    exact = reference.exact(80, 2)[0]
     scheme = ["--method", "frkc6s", "--set", "solver.segments=20", "--set", "solver.gamma=1"]
     for steps, published in [(2, 4.41e-5), (4, 9.92e-7), (8, 1.31e-8)]:
         error = np.abs(final(*scheme, "--steps", steps) - exact).mean()
