@@ -22,11 +22,12 @@ run:
 
 test:
 	@scripts/require.sh build test
+	@scripts/require.sh browser || echo "The tests of report.html need a Chromium on the PATH."
 	@scripts/venv.sh
 	@$(CONFIGURE) -B build -DFRKC_TESTS=ON $(WITH_PYTHON)
 	@cmake --build build -j $(JOBS)
 	@ctest --test-dir build -j $(JOBS) --output-on-failure
-	@build/venv/bin/pytest -q -n $(JOBS)
+	@build/venv/bin/pytest -q -n $(JOBS) --dist worksteal
 
 # Each kind of install, used from an empty folder.
 test-install:
@@ -35,13 +36,18 @@ test-install:
 	@$(MAKE) --no-print-directory all
 	@build/venv/bin/python tests/install/check.py
 
-# The integrator's tests under the address and undefined-behaviour sanitizers.
+# These suites, and the kernels that they generate, under the address and undefined-behaviour
+# sanitizers. The time goes on compiling, which is quickest with one translation unit for each part.
+SANITIZED ?= integrate sweep engine
+sanitize: export FRKC_CXX = $(CURDIR)/scripts/sanitized-cxx.sh
 sanitize:
 	@scripts/require.sh build test
 	@$(CONFIGURE) -B build/sanitize -DCMAKE_BUILD_TYPE=Sanitize -DCMAKE_CXX_FLAGS="-Og -g1" \
-	  -DFRKC_SANITIZE=ON -DFRKC_TESTS=ON -DFRKC_MODEL=OFF
-	@cmake --build build/sanitize -j $(JOBS) --target integrate_tests
-	@ctest --test-dir build/sanitize/tests/integrate -j $(JOBS) --output-on-failure -E 'Thousands.*frkc'
+	  -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DFRKC_SANITIZE=ON -DFRKC_TESTS=ON -DFRKC_MODEL=ON \
+	  -DFRKC_MPI=OFF -DFRKC_NETCDF=OFF
+	@cmake --build build/sanitize -j $(JOBS) --target $(SANITIZED:=_tests)
+	@ctest --test-dir build/sanitize -j $(JOBS) --output-on-failure --no-tests=error \
+	  -L "^($$(echo $(SANITIZED) | tr ' ' '|'))$$" -E 'Thousands.*frkc'
 
 lint:
 	@scripts/require.sh build test lint
