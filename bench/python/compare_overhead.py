@@ -40,8 +40,9 @@ def main() -> None:
             (from_shell(arguments.program, out), from_python(out), from_python(None))
             for _ in range(arguments.runs)
         ]
-    print(f"Medians of {arguments.runs} runs; the ratios are to the command line.\n")
-    print("| | whole, s | ratio | integration, s | ratio |\n|---|---|---|---|---|")
+    print(f"Medians of {arguments.runs} runs; each ratio is the median of those to `frkc run`.\n")
+    print("| call | whole call, s | over `frkc run` | integration, s | over `frkc run` |")
+    print("|---|---|---|---|---|")
     for index, name in enumerate(["`frkc run`", "`Model.run(out=...)`", "`Model.run()`"]):
         cells = [name]
         for part in (0, 1):

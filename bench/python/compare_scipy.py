@@ -2,7 +2,8 @@
 
 Each method tightens its tolerance until the largest error at the end is below 1e-5, and that last
 run counts. The reference is the engine's at a tolerance of 1e-9. BDF and Radau get the exact
-sparse Jacobian. LSODA is left out: it takes a dense or banded one, and this one has no narrow band.
+sparse Jacobian; Radau runs only if --peers names it. LSODA is left out: it takes a dense or banded
+Jacobian, and this one has no narrow band.
 """
 
 import argparse
@@ -139,7 +140,7 @@ def show(name: str, run: Run, ours: Run, end: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cells", type=int, default=400)
-    parser.add_argument("--peers", nargs="*", default=EXPLICIT + IMPLICIT)
+    parser.add_argument("--peers", nargs="*", default=[*EXPLICIT, "BDF"])
     parser.add_argument("--patience", type=float, default=10, help="in multiples of frkc's time")
     parser.add_argument(
         "--explicit-patience",
@@ -152,7 +153,7 @@ def main() -> None:
     np.seterr(all="ignore")  # an explicit peer's rejected steps overflow
     problem = Brusselator(arguments.cells)
     ours = race(problem, frkc.Nested4, list(dropwhile(problem.too_loose, TOLERANCES)), math.inf)
-    print("| method | tolerance | evaluations | seconds | error | times Nested4's |")
+    print("| method | tolerance | evaluations | seconds | largest error | time over Nested4's |")
     print("|---|---|---|---|---|---|")
     show("frkc.Nested4", ours, ours, problem.end)
     for name in arguments.peers:

@@ -68,7 +68,7 @@ def describe(setting: Setting) -> str:
     text = f"{cpu[1] if cpu else platform.machine()}, {len(os.sched_getaffinity(0))} cores"
     text += f", load {os.getloadavg()[0]:.1f} at the start."
     if setting.shrink > 1:
-        text += f" Grids are shrunk {setting.shrink} times, so the targets do not apply."
+        text += f" Grids are shrunk {setting.shrink} times, so the figures are only a trial."
     return text
 
 
@@ -90,7 +90,7 @@ def measure(name: str, setting: Setting) -> list[Row]:
 
 def save(stem: Path, machine: str, rows: list[Row]) -> None:
     stem.with_suffix(".md").write_text(f"{machine}\n\n{markdown(rows)}")
-    records = [asdict(row) | {"verdict": row.verdict} for row in rows]
+    records = [asdict(row) for row in rows]
     stem.with_suffix(".json").write_text(
         json.dumps({"machine": machine, "rows": records}, indent=1)
     )

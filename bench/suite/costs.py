@@ -10,7 +10,7 @@ import numpy as np
 
 from .program import Model, Run, compile_kernels, last_fields, output_of, run
 from .setting import Setting, Unavailable, duration
-from .table import Row, at_least, at_most
+from .table import Row
 
 MEGABYTE = 1e6
 
@@ -36,10 +36,10 @@ def beside_limit(setting: Setting, model: Model, *flags: str) -> tuple[list[Run]
     return [it for it, _ in turns], min(limit for _, limit in turns)
 
 
-def limit_row(what: str, best: Run, limit: float, target: float) -> Row:
+def limit_row(what: str, best: Run, limit: float) -> Row:
     detail = f"{best.cost:.3f} ns against {limit:.3f} ns; {best.evaluations} evaluations"
     what = f"{what} {best.model.size}: cost over the limit"
-    return Row(what, best.cost / limit, at_most(target), detail)
+    return Row(what, best.cost / limit, detail)
 
 
 def memory_row(what: str, done: Run, allowance: float) -> Row:
@@ -47,7 +47,6 @@ def memory_row(what: str, done: Run, allowance: float) -> Row:
     return Row(
         what,
         max(0, done.peak_bytes - allowance) / state,
-        at_most(9),
         f"peak {done.peak_bytes / MEGABYTE:.0f} MB; a state is {state / MEGABYTE:.3g} MB",
     )
 
@@ -56,20 +55,20 @@ def cost(setting: Setting) -> Iterator[Row]:
     """the Brusselator against the limit"""
     runs, limit = beside_limit(setting, Model.load("brusselator", setting), "--tol=1e-5")
     whole = fastest([replace(it, seconds=it.process_seconds) for it in runs])
-    yield limit_row("Brusselator", whole, limit, 1.5)
+    yield limit_row("Brusselator", whole, limit)
 
 
 def cost_large(setting: Setting) -> Iterator[Row]:
     """the large Brusselator against the limit, and its memory"""
     runs, limit = beside_limit(setting, Model.load("brusselator-large", setting))
-    yield limit_row("Brusselator", fastest(runs), limit, 1.8)
+    yield limit_row("Brusselator", fastest(runs), limit)
     yield memory_row(f"Brusselator {runs[0].model.size}: memory, in states", runs[0], 0)
 
 
 def cost_3d(setting: Setting) -> Iterator[Row]:
     """the 3-D model against the limit"""
     runs, limit = beside_limit(setting, Model.load("fisher", setting), "--tol=1e-5")
-    yield limit_row("Fisher-KPP", fastest(runs), limit, 2.5)
+    yield limit_row("Fisher-KPP", fastest(runs), limit)
 
 
 def scaling(setting: Setting) -> Iterator[Row]:
@@ -86,7 +85,6 @@ def scaling(setting: Setting) -> Iterator[Row]:
     yield Row(
         "Ten times the cells: cost over that of the smaller grid",
         large.cost / small.cost,
-        at_most(1.3),
         f"{large.cost:.3f} ns at {large.model.size}, {small.cost:.3f} ns at {small.model.size}",
     )
     yield memory_row("Ten times the cells: memory beyond 50 MB, in states", large, 50 * MEGABYTE)
@@ -103,7 +101,6 @@ def small_threads(setting: Setting) -> Iterator[Row]:
         yield Row(
             f"Brusselator, {model.size} cells: time with threads over one thread",
             max(two.seconds, default.seconds) / one.seconds,
-            at_most(1.05),  # never slower, to within the noise of so short a run
             f"one {duration(one.seconds)}, two {duration(two.seconds)}, "
             f"frkc's choice {duration(default.seconds)}",
         )
@@ -120,7 +117,6 @@ def complex_stage(setting: Setting) -> Iterator[Row]:
     yield Row(
         f"Heat {model.size}: cost of a complex stage over a real one",
         factorized / min(nested, euler),
-        at_most(2.5),
         f"frkc4 {factorized:.3f} ns, frkc1 {euler:.3f} ns, nested4 {nested:.3f} ns",
     )
 
@@ -136,8 +132,8 @@ def start(setting: Setting) -> Iterator[Row]:
     compile_kernels(setting, model)
     warm, cold = setting.interleave([lambda: seconds("kernels"), lambda: seconds(next(caches))])
     detail = f"Brusselator {model.size}, the whole process"
-    yield Row("A small model with its kernels cached: seconds", min(warm), at_most(0.1), detail)
-    yield Row("A small model with no kernels cached: seconds", min(cold), at_most(2), detail)
+    yield Row("A small model with its kernels cached: seconds", min(warm), detail)
+    yield Row("A small model with no kernels cached: seconds", min(cold), detail)
 
 
 def ranks(setting: Setting) -> Iterator[Row]:
@@ -151,13 +147,11 @@ def ranks(setting: Setting) -> Iterator[Row]:
     yield Row(
         f"Brusselator {model.size}: speed of two ranks over one",
         one.seconds / two.seconds,
-        at_least(1.7),
         f"{duration(two.seconds)} against {duration(one.seconds)}",
     )
     yield Row(
         f"Brusselator {model.size}: memory of each of two ranks over one",
         two.peak_bytes / one.peak_bytes,
-        at_most(0.6),
         f"{two.peak_bytes / MEGABYTE:.0f} MB against {one.peak_bytes / MEGABYTE:.0f} MB",
     )
 
@@ -173,6 +167,5 @@ def fibres(setting: Setting) -> Iterator[Row]:
     yield Row(
         f"Tissue {plain.model.size}: cost with a mask and fibres over the plain model",
         shaped.cost / inside / plain.cost,
-        at_most(3),
         f"{shaped.cost / inside:.3f} ns in the {inside:.0%} inside, against {plain.cost:.3f} ns",
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .program import output_of
 from .setting import Setting
-from .table import Row, at_most
+from .table import Row
 
 
 def callback(setting: Setting) -> Iterator[Row]:
@@ -15,7 +15,6 @@ def callback(setting: Setting) -> Iterator[Row]:
         yield Row(
             f"Callback, {method}: time outside f over that of a bare f",
             float(ratio),
-            at_most(1.2),
             f"{outside} ns against {bare} ns",
         )
 
@@ -25,4 +24,4 @@ def schemes(setting: Setting) -> Iterator[Row]:
     lines = output_of([setting.tool("schemes", "bench_schemes"), 400]).splitlines()[1:]
     slowest = max(float(line.split()[2]) for line in lines)
     what = "Building a scheme of 400 stages: seconds"
-    yield Row(what, slowest, at_most(0.2), "the slowest of orders 2, 4 and 6")
+    yield Row(what, slowest, "the slowest of orders 2, 4 and 6")

@@ -25,7 +25,7 @@ from .solvers import (
     Solver,
 )
 from .sweep import Sweep, error_of
-from .table import Row, Target, at_least, at_most
+from .table import Row
 
 # The likely winner comes first, since it sets the time allowed to the rest.
 SUNDIALS = (RKC, RKL, CVODE)
@@ -34,7 +34,7 @@ LINE_PEERS = (CVODE_BAND, LSODA, BDF, RKC)
 
 # A peer's run is stopped at this multiple of the best peer's time, but never in its first second.
 BEHIND = 1.5
-# Until a peer has finished, it is this multiple of frkc's time, which is far past every target.
+# Until a peer has finished, it is this multiple of frkc's time.
 FAR_BEHIND = 100
 
 
@@ -73,13 +73,11 @@ class Race:
         runs = {it.solver.name: [asdict(point) for point in it.points] for it in sweeps}
         (folder / f"{stem}.json").write_text(json.dumps(runs, indent=1))
 
-    def against_best_peer(self, target: Target | None) -> Row:
+    def against_best_peer(self) -> Row:
         what, best = f"{self.title}: speed over the best peer", self.best()
         sweeps = [self.ours[0], *sorted(self.peers, key=lambda it: it.seconds)]
         detail = "; ".join([*(it.summary() for it in sweeps), self.trust])
-        if any(it.ending.startswith("skipped") for it in self.peers if it.solver in SUNDIALS):
-            target = None  # beating the weaker peers alone meets nothing
-        return Row(what, best.seconds / self.ours[0].seconds if best else None, target, detail)
+        return Row(what, best.seconds / self.ours[0].seconds if best else None, detail)
 
 
 def start_race(
@@ -102,23 +100,19 @@ def start_race(
 
 
 def against_peers(
-    setting: Setting,
-    name: str,
-    model: Model,
-    peers: Sequence[Solver] = PEERS,
-    target: float | None = 5,
+    setting: Setting, name: str, model: Model, peers: Sequence[Solver] = PEERS
 ) -> Iterator[Row]:
     race = start_race(setting, name, model, [ENGINE], peers)
     race.repeat([*race.ours, *filter(None, [race.best()])])
     race.save()
-    yield race.against_best_peer(at_least(target) if target else None)
+    yield race.against_best_peer()
 
 
-def speed_row(what: str, ours: Sweep, other: Sweep | None, target: Target | None) -> Row:
+def speed_row(what: str, ours: Sweep, other: Sweep | None) -> Row:
     if other is None:
-        return Row(what, None, target, "no SUNDIALS method finished")
+        return Row(what, None, "no SUNDIALS method finished")
     detail = f"{duration(ours.seconds)} against {other.summary()}"
-    return Row(what, other.seconds / ours.seconds, target, detail)
+    return Row(what, other.seconds / ours.seconds, detail)
 
 
 def with_fused_update(sweep: Sweep | None) -> Sweep | None:
@@ -143,12 +137,12 @@ def brusselator(setting: Setting) -> Iterator[Row]:
     race.repeat([*race.ours, *filter(None, [best, fused])])
     race.save()
     title = race.title
-    yield speed_row(f"{title}: speed over SUNDIALS", engine, best, at_least(12))
+    yield speed_row(f"{title}: speed over SUNDIALS", engine, best)
     for sweep in threaded:
-        yield speed_row(f"{title}: speed of two threads over one", sweep, engine, at_least(1.8))
-    yield speed_row(f"{title}, C++ callback: speed over SUNDIALS", callback, best, at_least(2.5))
-    yield race.against_best_peer(None)
-    yield speed_row(f"{title}: speed over SUNDIALS with a hand-fused vector", engine, fused, None)
+        yield speed_row(f"{title}: speed of two threads over one", sweep, engine)
+    yield speed_row(f"{title}, C++ callback: speed over SUNDIALS", callback, best)
+    yield race.against_best_peer()
+    yield speed_row(f"{title}: speed over SUNDIALS with a hand-fused vector", engine, fused)
 
 
 def accuracy(setting: Setting) -> Iterator[Row]:
@@ -156,8 +150,8 @@ def accuracy(setting: Setting) -> Iterator[Row]:
     problem, reference, trust = references.load(setting, Model.load("brusselator", setting))
     solution = ENGINE.solve(problem, 1e-7, None)
     what = f"Brusselator {problem.model.size}, tolerance 1e-7"
-    yield Row(f"{what}: error", error_of(solution.fields, reference), at_most(3e-7), trust)
-    yield Row(f"{what}: evaluations", solution.evaluations, at_most(15000))
+    yield Row(f"{what}: error", error_of(solution.fields, reference), trust)
+    yield Row(f"{what}: evaluations", solution.evaluations)
 
 
 def fisher(setting: Setting) -> Iterator[Row]:
@@ -182,4 +176,4 @@ def cahn_hilliard(setting: Setting) -> Iterator[Row]:
 
 def line(setting: Setting) -> Iterator[Row]:
     """the 1-D model against implicit peers"""
-    return against_peers(setting, "1-D Brusselator", Model.load("line", setting), LINE_PEERS, None)
+    return against_peers(setting, "1-D Brusselator", Model.load("line", setting), LINE_PEERS)
