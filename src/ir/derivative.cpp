@@ -96,6 +96,7 @@ Value Derivative::by_chain_rule(Value y, const Offset& offset) {
     case Function::power:
       return b * call(Function::power, a, -1 + b) * of(a) + y * call(Function::log, a) * of(b);
     case Function::atan2: return (b * of(a) - a * of(b)) / (a * a + b * b);
+    case Function::mod: return of(a) - call(Function::floor, a / b) * of(b);
     case Function::min: return select(less(a, b), of(a), of(b));
     case Function::max: return select(less(b, a), of(a), of(b));
     case Function::select: return select(a, of(b), of(y.with(node.operands[2])));

@@ -38,8 +38,8 @@ std::string Printer::text_of(const Graph& graph, const Node& node) const {
   std::vector<std::string> operands;
   for (const Id id : node.operands) {
     const std::string& text = texts_.at(id);
-    const bool named = text.starts_with('$') && text.find_first_not_of("$0123456789") == text.npos;
-    operands.push_back(is_symbol(node) && is_symbol(graph[id]) && !named ? '(' + text + ')' : text);
+    operands.push_back(
+        is_symbol(node) && is_symbol(graph[id]) && !named_.contains(id) ? '(' + text + ')' : text);
   }
   const auto called = [&](std::string_view name) {
     return fmt::format("{}{}({})", name, node.index, fmt::join(operands, ", "));
@@ -79,16 +79,18 @@ std::string Printer::lines(const std::vector<std::pair<std::string, Value>>& res
     for (const Id operand : graph[id].operands) uses[operand] += graph[id].op == Op::at ? 2 : 1;
   }
   std::string text;
+  const auto define = [&](Id id, const std::string& name) {
+    text += fmt::format("  {} = {}\n", name, std::exchange(texts_.at(id), name));
+    named_.insert(id);
+  };
   for (const Id id : nodes) {
     if (texts_.contains(id)) continue;
-    std::string& own = texts_[id] = text_of(graph, graph[id]);
+    const std::string& own = texts_[id] = text_of(graph, graph[id]);
     const bool simple = graph[id].operands.empty() || graph[id].op == Op::at;
     if (simple || uses[id] == 0 || (uses[id] == 1 && own.size() <= longest_part)) continue;
-    text += fmt::format("  ${} = {}\n", ++names_, own);
-    own = fmt::format("${}", names_);
+    define(id, fmt::format("${}", ++names_));
   }
-  for (const auto& [name, value] : results)
-    text += fmt::format("  {} = {}\n", name, texts_.at(value.id));
+  for (const auto& [name, value] : results) define(value.id, name);
   return text;
 }
 

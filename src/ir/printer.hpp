@@ -3,6 +3,7 @@
 
 #include <string>
 #include <unordered_map>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -14,7 +15,7 @@ class Printer {
  public:
   explicit Printer(std::vector<std::string> fields) : fields_(std::move(fields)) {}
 
-  /// Lines "name = formula", after lines for the parts that are shared, stored or long. Those keep
+  /// Lines "name = formula", after lines for the parts that are shared, stored or long. All keep
   /// their names in later calls.
   [[nodiscard]] std::string lines(const std::vector<std::pair<std::string, Value>>& results);
   /// "u", or "im(u)" for a component past the fields.
@@ -25,6 +26,7 @@ class Printer {
 
   std::vector<std::string> fields_;
   std::unordered_map<Id, std::string> texts_;
+  std::unordered_set<Id> named_;
   int names_ = 0;
 };
 

@@ -58,7 +58,7 @@ std::string why_not_finite(const model::Model& model, const Finding& finding) {
 
 std::string why_it_stalls(const model::Model& model, Status status, const Finding& finding,
                           double time) {
-  const std::string state =
+  std::string state =
       fmt::format("it changes fastest, with a value of {:.6g} and a rate of {:.3g}.", finding.value,
                   finding.rate);
   if (status != Status::step_too_small && status != Status::not_finite) return state;

@@ -21,7 +21,9 @@ def test_kernels_of_every_width_give_the_right_answers(tmp_path, lanes):
         options = "--backend", "compiled", "--set", "formats=[]", "--out", tmp_path / case
         frkc("run", CASES / case / "model.toml", *options, env=environment)
         assert_case_passes(case, tmp_path / case)
-    widths = {re.search(rb"#define LANES (\d)", path.read_bytes())[1] for path in cache.glob("*.so")}
+    widths = {
+        re.search(rb"#define LANES (\d)", path.read_bytes())[1] for path in cache.rglob("*.so")
+    }
     assert widths == {b"%d" % lanes}
 
 

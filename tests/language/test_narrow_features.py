@@ -118,7 +118,9 @@ def test_a_window_in_a_field_takes_its_time(run, tmp_path, capacity, latent, met
 )
 def test_a_window_may_be_narrower_than_the_tolerance(run, window, tolerance):
     rate = f"fields.u.rate=(div(grad(u)) + 1)/(1 + 1e5*{window})"
-    total = run(rod(20.0, initial="268", cells=2), "--tol", tolerance, "--set", rate).probes["total"][-1]
+    total = run(rod(20.0, initial="268", cells=2), "--tol", tolerance, "--set", rate).probes[
+        "total"
+    ][-1]
     assert total == pytest.approx(278, abs=max(20 * 273 * tolerance, 0.05))
 
 

@@ -63,7 +63,9 @@ fields.u = {{ rate = "laplace(u)", initial = 300, boundary.x_low.value = 400 }}
 time.end = 1e4
 """
     done = until(tmp_path, f"maximum(abs(rate(u))) < {level}", model=model)
-    assert report(done.out)["t"] == pytest.approx(np.log(100 * np.pi / level) * 4 / np.pi**2, rel=0.1)
+    assert report(done.out)["t"] == pytest.approx(
+        np.log(100 * np.pi / level) * 4 / np.pi**2, rel=0.1
+    )
 
 
 @pytest.mark.parametrize(
