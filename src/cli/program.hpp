@@ -1,3 +1,4 @@
+// The whole program as a function, which the Python package calls too.
 #pragma once
 
 #include <functional>

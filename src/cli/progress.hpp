@@ -1,3 +1,4 @@
+// The line that shows how far a run has come.
 #pragma once
 
 #include <frkc/model.hpp>

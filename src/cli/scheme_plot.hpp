@@ -1,3 +1,4 @@
+// A picture of a factorized scheme, as SVG.
 #pragma once
 
 #include <frkc/scheme.hpp>

@@ -1,3 +1,4 @@
+// The signals that ask a run to stop.
 #pragma once
 
 #include <csignal>

@@ -59,10 +59,7 @@ class CapacityFinder {
     const Value least = courses::nearest(course);
     const Value swing =
         select(less(factor.number(0), least), courses::farthest(course) / least, one);
-    const bool jumps = has(factor, [](const Node& node) {
-      return node.stateful && (node.is(Function::less) || node.is(Function::less_equal) ||
-                               node.is(Function::sign) || node.is(Function::floor));
-    });
+    const bool jumps = has(factor, [](const Node& node) { return node.stateful && node.jumps(); });
     return {swing, jumps ? one : swing};
   }
 

@@ -107,9 +107,7 @@ Courses::Entry Courses::of_operation(Value formula) const {
   }
   // A wall's solution comes to rest on a jump of its own law, and the flux then has no jump.
   const bool solved = operand(0).solved || operand(1).solved || operand(2).solved;
-  const bool jumps = node.is(Function::less) || node.is(Function::less_equal) ||
-                     node.is(Function::sign) || node.is(Function::floor);
-  if (solved && jumps) passage.course.rough = passage.narrow = formula.number(0);
+  if (solved && node.jumps()) passage.course.rough = passage.narrow = formula.number(0);
   Value alarm = either(operand(1).alarm, operand(2).alarm);
   if (node.is(Function::select) && !a.varies && !alarm.node().uniform()) {
     alarm = select(a.start, operand(1).alarm, operand(2).alarm);

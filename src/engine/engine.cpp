@@ -7,7 +7,7 @@
 #include <map>
 #include <utility>
 
-#include "engine/examiner.hpp"
+#include "engine/failure_locator.hpp"
 #include "ir/rewrite.hpp"
 #include "parallel/collective.hpp"
 
@@ -51,7 +51,7 @@ struct Engine::State {
   std::vector<std::string> warnings;
   DiscreteModel discrete;
   KernelBuilder builder;
-  StepJudge executor;
+  ControlledExecutor executor;
 };
 
 Engine::Engine(const model::Equations& equations, EngineOptions options)
@@ -98,7 +98,7 @@ std::array<double, 2> Engine::bounds(const model::Expression& reduction,
                                      const integrate::StepPath& path) {
   return state_->executor.measurer.bounds(reduction, path);
 }
-Examiner Engine::examiner() { return {state_->discrete, state_->executor}; }
+FailureLocator Engine::locator() { return {state_->discrete, state_->executor}; }
 double Engine::size_of(int field) const { return state_->executor.tolerances().size(field); }
 double Engine::missed_of(int field) const { return state_->executor.missed()[field]; }
 

@@ -65,7 +65,7 @@ struct LastStep {
   double length = 0;
 };
 
-class Examiner;
+class FailureLocator;
 
 class Engine {
  public:
@@ -102,7 +102,7 @@ class Engine {
   [[nodiscard]] bool has_bounds(const model::Expression& reduction);
   [[nodiscard]] std::array<double, 2> bounds(const model::Expression& reduction,
                                              const integrate::StepPath& path);
-  [[nodiscard]] Examiner examiner();
+  [[nodiscard]] FailureLocator locator();
 
   /// Warns if the rates read a table past an end at this state. Steps do so too, but not for the
   /// state that they end on.

@@ -91,7 +91,8 @@ Wording wording_of(Cause cause) {
     case Cause::growing:
       return {
           Status::unstable, "the fastest mode grows too quickly for the fixed step",
-          "The solution blows up or the problem is ill-posed: check the sign of the diffusion."};
+          "Take more steps, or let a tolerance choose them. If that does not help, the solution "
+          "blows up or the problem is ill-posed: check the sign of the diffusion."};
     case Cause::below_round_off:
       return {Status::tolerance_too_small, "atol is too near the round-off of the state",
               "Raise atol, give an rtol, or use a wider number type."};

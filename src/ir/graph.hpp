@@ -77,6 +77,9 @@ struct Node : Operation {
   /// Varies in space alone.
   [[nodiscard]] bool fixed() const { return axes != 0 && !timed && !stateful && !looping; }
   [[nodiscard]] bool is(Function which) const { return op == Op::function && function == which; }
+  [[nodiscard]] bool jumps() const {
+    return op == Op::function && has(function, FunctionTraits::jumps);
+  }
 };
 
 /// Equal operations share one node, and a node's operands come before it.

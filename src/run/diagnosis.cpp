@@ -81,15 +81,15 @@ std::string explain_failure(const model::Model& model, Solver& solver, Status st
   const bool guessed = !model.solver.steps &&
                        (status == Status::step_too_small || status == Status::not_finite) &&
                        message.find("max_step") == std::string::npos;
-  engine::Examiner examiner = solver.engine().examiner();
+  engine::FailureLocator locator = solver.engine().locator();
   const StepInfo<double>& last = solver.integrator().last_step();
   const double reach = last.to > last.from ? 1000 * (last.to - last.from) : model.time.end - time;
   const std::optional<Finding> invalid =
-      status == Status::not_finite || (guessed && examiner.invalid_attempts() > 0)
-          ? examiner.not_finite(time, reach)
+      status == Status::not_finite || (guessed && locator.invalid_attempts() > 0)
+          ? locator.not_finite(time, reach)
           : std::nullopt;
   const std::optional<int> swamped = solver.swamped_field(sizes);
-  const Finding finding = invalid ? *invalid : examiner.fastest(time, swamped);
+  const Finding finding = invalid ? *invalid : locator.fastest(time, swamped);
   const double size = std::abs(finding.value);
   const bool blows_up =
       size > 1e100 ||
@@ -126,8 +126,8 @@ std::vector<std::string> doubts_about_result(const model::Model& model, Solver& 
   const std::vector<double> sizes = solver.sizes();
   for (int field = 0; field < std::ssize(sizes); ++field) {
     if (solver.is_swamped(field, sizes[field]) &&
-        !(sizes[field] < solver.engine().examiner().round_off(field, solver.time(),
-                                                              solver.time() - model.time.start)))
+        !(sizes[field] < solver.engine().locator().round_off(field, solver.time(),
+                                                             solver.time() - model.time.start)))
       doubts.push_back(swamping(model, field, sizes[field]));
     if (solver.engine().missed_of(field) > 0.25 * sizes[field]) {
       doubts.push_back(fmt::format(
@@ -139,17 +139,17 @@ std::vector<std::string> doubts_about_result(const model::Model& model, Solver& 
   return doubts;
 }
 
-void ChatterWatch::begin_round() {
+void CrawlWatch::begin_round() {
   steps_ = slides_ = 0;
   suspect_.reset();
-  invalid_before_ = solver_.engine().examiner().invalid_attempts();
+  invalid_before_ = solver_.engine().locator().invalid_attempts();
 }
 
-std::optional<ChatterWatch::Verdict> ChatterWatch::at_edge_of_domain() {
-  engine::Examiner examiner = solver_.engine().examiner();
-  if (8 * (examiner.invalid_attempts() - invalid_before_) < steps_) return std::nullopt;
+std::optional<CrawlWatch::Verdict> CrawlWatch::at_edge_of_domain() {
+  engine::FailureLocator locator = solver_.engine().locator();
+  if (8 * (locator.invalid_attempts() - invalid_before_) < steps_) return std::nullopt;
   const StepInfo<double>& step = solver_.integrator().last_step();
-  const std::optional<Finding> finding = examiner.not_finite(step.to, step.to - round_start_);
+  const std::optional<Finding> finding = locator.not_finite(step.to, step.to - round_start_);
   if (!finding) return std::nullopt;
   return Verdict{
       Status::not_finite,
@@ -158,7 +158,7 @@ std::optional<ChatterWatch::Verdict> ChatterWatch::at_edge_of_domain() {
                   step.to, field_and_cell(model_, *finding), why_not_finite(model_, *finding))};
 }
 
-ChatterWatch::Verdict ChatterWatch::of_chatter(bool hopeless) {
+CrawlWatch::Verdict CrawlWatch::of_chatter(bool hopeless) {
   const Finding& finding = suspect_.value();
   const bool pole = is(finding.term, Function::divide);
   warned_ = true;
@@ -173,13 +173,13 @@ ChatterWatch::Verdict ChatterWatch::of_chatter(bool hopeless) {
                        : "Smooth the switch, as with tanh((a - b)/width) for a > b.")};
 }
 
-double ChatterWatch::steps_left() const {
+double CrawlWatch::steps_left() const {
   const double time = solver_.integrator().time();
   return (model_.time.end - time) / (time - round_start_) * static_cast<double>(steps_);
 }
 
 /// A round is a pause; then, if the run crawls, a search for a cell on a switch, which is followed.
-std::optional<ChatterWatch::Verdict> ChatterWatch::note_step() {
+std::optional<CrawlWatch::Verdict> CrawlWatch::note_step() {
   constexpr int followed_steps = 64;
   constexpr double slow = 2e4;
   constexpr double hopeless = 1e6;
@@ -196,12 +196,12 @@ std::optional<ChatterWatch::Verdict> ChatterWatch::note_step() {
   if (steps_ == pause_ && steps_left() > hopeless) {
     if (std::optional<Verdict> verdict = at_edge_of_domain()) return verdict;
   }
-  engine::Examiner examiner = solver_.engine().examiner();
+  engine::FailureLocator locator = solver_.engine().locator();
   const engine::LastStep last{previous_slot, step.to - step.from};
   if (suspect_) {
-    slides_ += examiner.slides(*suspect_, step.to, last);
+    slides_ += locator.slides(*suspect_, step.to, last);
   } else if (steps_ < pause_ + 4) {
-    suspect_ = examiner.sliding(step.to, last);
+    suspect_ = locator.sliding(step.to, last);
     return std::nullopt;
   }
   if (suspect_ && steps_ < pause_ + followed_steps) return std::nullopt;

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/examiner.hpp"
+#include "engine/failure_locator.hpp"
 #include "run/solver.hpp"
 
 namespace frkc::detail::run {
@@ -22,14 +22,14 @@ namespace frkc::detail::run {
 
 /// Notices a run that crawls because a rate switches back and forth without end, or because longer
 /// steps leave its domain.
-class ChatterWatch {
+class CrawlWatch {
  public:
   struct Verdict {
     Status status = Status::ok;  ///< ok if the run is slow, and may go on
     std::string message;
   };
 
-  ChatterWatch(const model::Model& model, Solver& solver) : model_(model), solver_(solver) {}
+  CrawlWatch(const model::Model& model, Solver& solver) : model_(model), solver_(solver) {}
 
   /// After each accepted step, while its start is at hand.
   [[nodiscard]] std::optional<Verdict> note_step();

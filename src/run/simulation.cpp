@@ -38,7 +38,7 @@ class Simulation {
                    [this] { return wants_to_stop(); }),
         solver_(problem, options, world, [this] { return stop_poll_.poll(); }),
         last_good_(solver_),
-        chatter_(problem.model, solver_),
+        crawl_watch_(problem.model, solver_),
         record_{.columns = 1 + problem.model.probes.size()} {
     solver_.engine().cancel_compilations_when([this] { return stop_poll_.poll(); });
   }
@@ -175,7 +175,7 @@ class Simulation {
 
   Status watch_progress() {
     last_good_.note_step();
-    const std::optional<ChatterWatch::Verdict> verdict = chatter_.note_step();
+    const std::optional<CrawlWatch::Verdict> verdict = crawl_watch_.note_step();
     if (!verdict) return Status::ok;
     if (verdict->status == Status::ok) warn(verdict->message);
     if (verdict->status != Status::ok) failure_ = verdict->message;
@@ -362,7 +362,7 @@ class Simulation {
   StopPoll stop_poll_;
   Solver solver_;
   LastGood last_good_;
-  ChatterWatch chatter_;
+  CrawlWatch crawl_watch_;
   Record record_;
   std::optional<Results> results_;
   ModelResult result_;

@@ -38,11 +38,12 @@ NumberCourse course_through(double start, double middle, double end) {
   return anywhere_between(low - std::max(bend, 0.0), high - std::min(bend, 0.0));
 }
 
-/// All that a formula or a reduction can be during the run, whatever the fields are.
-NumberCourse possible_course(const model::Expression& e, const model::Model& model) {
+/// All that a formula or a reduction can be between two times, whatever the fields are.
+NumberCourse possible_course(const model::Expression& e, const model::Model& model, double from,
+                             double to) {
   constexpr double vast = 1e150;
   if (is(e, model::reduction_kinds)) {
-    const NumberCourse inner = possible_course(e->operands[0], model);
+    const NumberCourse inner = possible_course(e->operands[0], model, from, to);
     if (e->kind == model::Kind::integral) {
       return anywhere_between(inner.low.value >= 0 ? 0 : -vast, inner.high.value <= 0 ? 0 : vast);
     }
@@ -53,12 +54,20 @@ NumberCourse possible_course(const model::Expression& e, const model::Model& mod
   model::TimeFunction function(e, model.equations.tables);
   std::vector<NumberCourse> unknowns;
   for (const model::Expression& unknown : function.unknowns()) {
-    unknowns.push_back(possible_course(unknown, model));
+    unknowns.push_back(possible_course(unknown, model, from, to));
   }
-  return function.course(model.time.start, model.time.end, unknowns);
+  return function.course(from, to, unknowns);
 }
 
 bool can_be_true(const NumberCourse& course) { return !course.low.is(0) || !course.high.is(0); }
+
+/// Halving shows that two tests of the time exclude each other.
+bool is_possible(const model::Model& model, double from, double to, int halvings) {
+  if (!can_be_true(possible_course(model.time.until, model, from, to))) return false;
+  const double middle = from + (to - from) / 2;
+  return halvings == 0 || is_possible(model, from, middle, halvings - 1) ||
+         is_possible(model, middle, to, halvings - 1);
+}
 
 /// Whether the value changes, and never rests at one number.
 bool glides(const model::Expression& e) {
@@ -260,7 +269,7 @@ std::vector<std::string> Until::doubts(double time) {
          "a value that changes smoothly is hardly ever exactly equal to another, so 'until' may "
          "never hold; compare with >= or <=");
   });
-  if (!can_be_true(possible_course(model_.time.until, model_))) {
+  if (!is_possible(model_, model_.time.start, model_.time.end, 10)) {
     warn(model_.time.until,
          fmt::format("'until' can never hold from t = {:g} to {:g}, whatever the fields do; change "
                      "it, or remove it",

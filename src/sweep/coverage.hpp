@@ -1,3 +1,4 @@
+// Which cells of each row a sweep computes, and which walls they may meet.
 #pragma once
 
 #include <cstddef>

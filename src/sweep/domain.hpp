@@ -1,3 +1,4 @@
+// The cells of a grid, and how they are shared among ranks.
 #pragma once
 
 #include <array>

@@ -1,3 +1,4 @@
+// The results and the error norm that follow the last stage of a Work.
 #pragma once
 
 #include <algorithm>

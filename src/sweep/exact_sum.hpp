@@ -1,3 +1,4 @@
+// A sum with no rounding until the end, for probes.
 #pragma once
 
 #include <array>

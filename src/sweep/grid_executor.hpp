@@ -1,3 +1,4 @@
+// The executor that does a Work as sweeps over a grid.
 #pragma once
 
 #include <frkc/array_executor.hpp>

@@ -1,3 +1,4 @@
+// The cells around a rank's block, and their exchange with other ranks.
 #pragma once
 
 #include <array>

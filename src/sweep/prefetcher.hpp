@@ -1,3 +1,4 @@
+// Fetching the next rows into the cache while a kernel runs.
 #pragma once
 
 #include <algorithm>

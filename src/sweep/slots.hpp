@@ -1,3 +1,4 @@
+// The arrays behind a grid executor's slots.
 #pragma once
 
 #include <array>

@@ -1,3 +1,4 @@
+// The sum of squares in a norm, the same for any partition.
 #pragma once
 
 #include <array>

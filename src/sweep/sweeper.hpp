@@ -1,3 +1,4 @@
+// Running one sweep on all the tiles of a rank.
 #pragma once
 
 #include <map>

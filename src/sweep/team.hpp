@@ -1,3 +1,4 @@
+// Sharing work among OpenMP threads.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Bringing the rows of a tile and of its margins into the cache.
 #pragma once
 
 #include <vector>

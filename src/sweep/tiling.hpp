@@ -1,3 +1,4 @@
+// The cost model that chooses the depth of a sweep and its tiles.
 #pragma once
 
 #include <vector>

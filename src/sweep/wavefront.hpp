@@ -1,3 +1,4 @@
+// Running the stages of a sweep through one tile, each a row behind the last.
 #pragma once
 
 #include <array>

@@ -82,6 +82,7 @@ def test_a_rate_is_followed_inside_a_long_step(tmp_path, rate, condition, time):
     [
         ("at(u, 0.1) < 0.5", "outside the mask"),
         ("1 > 2", "can never hold"),
+        ("t > 50 and t < 40", "can never hold"),
         ("t > 500", "can never hold"),
         ("maximum(abs(rate(u))) < 0", "can never hold"),
         ("integral(u^2) < -1", "can never hold"),

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "engine/step_judge.hpp"
+#include "engine/controlled_executor.hpp"
 
 namespace frkc::detail::engine {
 
@@ -22,9 +22,9 @@ struct Finding {
 };
 
 /// Searches the current state for the cause of a failure. Collective, and not fast.
-class Examiner {
+class FailureLocator {
  public:
-  Examiner(DiscreteModel& discrete, StepJudge& executor)
+  FailureLocator(DiscreteModel& discrete, ControlledExecutor& executor)
       : discrete_(discrete), executor_(executor) {}
 
   /// A rate that is not finite, now or after the shortest Euler step that shows one.
@@ -55,7 +55,7 @@ class Examiner {
   [[nodiscard]] Moment moment_at(double time, LastStep last = {}) const;
 
   DiscreteModel& discrete_;
-  StepJudge& executor_;
+  ControlledExecutor& executor_;
 };
 
 }  // namespace frkc::detail::engine

@@ -1,4 +1,4 @@
-#include "engine/examiner.hpp"
+#include "engine/failure_locator.hpp"
 
 #include <fmt/format.h>
 
@@ -11,7 +11,7 @@
 namespace frkc::detail::engine {
 namespace {
 
-enum ExamParameter : int { exam_rtol = stage_parameter_count, first_exam_atol };
+enum LocatorParameter : int { locator_rtol = stage_parameter_count, first_locator_atol };
 
 /// In tolerances: a cell that slides stays this near to its switch.
 constexpr double sliding_band = 30;
@@ -42,29 +42,29 @@ std::string describe_cell(const Grid& grid, const Index& cell) {
   return fmt::format("cell ({}), at {}", numbers, place);
 }
 
-Value Examiner::rate_of(int field) {
+Value FailureLocator::rate_of(int field) {
   return discrete_.discretisation.in_cell(discrete_.equations.fields[field].rate, field);
 }
 
-Moment Examiner::moment_at(double time, LastStep last) const {
+Moment FailureLocator::moment_at(double time, LastStep last) const {
   Moment moment{time, Combination<double>(state_slot), last, {}, executor_.tolerances().of_norms()};
   moment.parameters.insert(moment.parameters.begin(), executor_.rtol());
   return moment;
 }
 
-Value Examiner::tolerance_of(int field) {
-  return parameter(discrete_.graph, first_exam_atol + field) +
-         parameter(discrete_.graph, exam_rtol) * call(Function::abs, value_of(field));
+Value FailureLocator::tolerance_of(int field) {
+  return parameter(discrete_.graph, first_locator_atol + field) +
+         parameter(discrete_.graph, locator_rtol) * call(Function::abs, value_of(field));
 }
 
-Finding Examiner::finding_at(int field, const Index& cell, const Moment& moment) {
+Finding FailureLocator::finding_at(int field, const Index& cell, const Moment& moment) {
   Measurer& measurer = executor_.measurer;
   return {field, cell, measurer.in_cell(value_of(field), cell, moment),
           measurer.in_cell(rate_of(field), cell, moment)};
 }
 
 /// Follows a value that is not finite down the tree, to the term whose operands are.
-void Examiner::blame(Finding& finding, const Moment& moment) {
+void FailureLocator::blame(Finding& finding, const Moment& moment) {
   Measurer& measurer = executor_.measurer;
   const auto formula = [&](const model::Expression& node) {
     return discrete_.discretisation.in_cell(node, finding.field);
@@ -92,7 +92,7 @@ void Examiner::blame(Finding& finding, const Moment& moment) {
     finding.argument = value(finding.term->operands[0]);
 }
 
-std::optional<Finding> Examiner::not_finite(double time, double longest_step) {
+std::optional<Finding> FailureLocator::not_finite(double time, double longest_step) {
   constexpr Slot slope = slot_count - 1;
   executor_.begin_step(time, time);
   executor_.evaluate(Part::whole, time, Combination<double>(state_slot), slope);
@@ -112,7 +112,7 @@ std::optional<Finding> Examiner::not_finite(double time, double longest_step) {
   return found;
 }
 
-Finding Examiner::fastest(double time, std::optional<int> only) {
+Finding FailureLocator::fastest(double time, std::optional<int> only) {
   const Moment moment = moment_at(time);
   Measurer::Peak fastest{-1};
   int fastest_field = 0;
@@ -130,7 +130,7 @@ Finding Examiner::fastest(double time, std::optional<int> only) {
   return finding_at(fastest_field, fastest.cell, moment);
 }
 
-Value Examiner::raised(Value formula, int field, double tolerances) {
+Value FailureLocator::raised(Value formula, int field, double tolerances) {
   const Value value = value_of(field);
   const Value moved = value + tolerances * tolerance_of(field);
   return rewrite(formula, [&](Id id) -> std::optional<Id> {
@@ -140,7 +140,7 @@ Value Examiner::raised(Value formula, int field, double tolerances) {
 }
 
 /// Positive where the rate falls by a jump within the band, and the step kept to neither side.
-Value Examiner::slide_of(int field) {
+Value FailureLocator::slide_of(int field) {
   const Value rate = rate_of(field);
   const auto fall = [&](double band) {
     return raised(rate, field, -band) - raised(rate, field, band);
@@ -154,7 +154,7 @@ Value Examiner::slide_of(int field) {
   return select(jumps * less(0.02 * jump, astray), astray, rate.number(0));
 }
 
-std::optional<Finding> Examiner::sliding(double time, LastStep last) {
+std::optional<Finding> FailureLocator::sliding(double time, LastStep last) {
   Measurer& measurer = executor_.measurer;
   const Moment moment = moment_at(time, last);
   for (int field = 0; field < discrete_.field_count(); ++field) {
@@ -188,7 +188,7 @@ std::optional<Finding> Examiner::sliding(double time, LastStep last) {
   return std::nullopt;
 }
 
-bool Examiner::slides(const Finding& finding, double time, LastStep last) {
+bool FailureLocator::slides(const Finding& finding, double time, LastStep last) {
   const Moment moment = moment_at(time, last);
   return executor_.measurer.in_cell(slide_of(finding.field), finding.cell, moment) > 0;
 }

@@ -13,9 +13,10 @@ namespace frkc::detail::engine {
 
 /// A model's executor as an integrator uses it: with a tolerance for each field, an error that no
 /// idle cell dilutes, and a watch on what the steps may pass over.
-class StepJudge final : public ModelExecutor, public integrate::StepMonitor {
+class ControlledExecutor final : public ModelExecutor, public integrate::StepMonitor {
  public:
-  StepJudge(DiscreteModel& discrete, KernelBuilder& builder, std::vector<std::string>& warnings);
+  ControlledExecutor(DiscreteModel& discrete, KernelBuilder& builder,
+                     std::vector<std::string>& warnings);
 
   void set_tolerances(double rtol, std::span<const double> atol) override;
   void begin_step(double from, double to) override;

@@ -1,4 +1,4 @@
-#include "engine/step_judge.hpp"
+#include "engine/controlled_executor.hpp"
 
 #include <fmt/format.h>
 
@@ -37,28 +37,28 @@ Value terms_of(Value formula) {
 
 }  // namespace
 
-StepJudge::StepJudge(DiscreteModel& discrete, KernelBuilder& builder,
-                     std::vector<std::string>& warnings)
+ControlledExecutor::ControlledExecutor(DiscreteModel& discrete, KernelBuilder& builder,
+                                       std::vector<std::string>& warnings)
     : ModelExecutor(discrete, builder, warnings),
       warnings_(warnings),
       tolerances_(discrete.options.error_control, discrete.equations.fields.size()),
       missed_(discrete.equations.fields.size()) {}
 
-HiddenChange& StepJudge::hidden() {
+HiddenChange& ControlledExecutor::hidden() {
   if (!hidden_) hidden_.emplace(discrete_, builder_, *this);
   return *hidden_;
 }
 
-void StepJudge::set_tolerances(double rtol, std::span<const double> atol) {
+void ControlledExecutor::set_tolerances(double rtol, std::span<const double> atol) {
   ModelExecutor::set_tolerances(rtol, atol);
   rtol_ = rtol;
 }
 
-void StepJudge::pass_tolerances_on() {
+void ControlledExecutor::pass_tolerances_on() {
   set_field_tolerances(tolerances_.of_errors(), tolerances_.of_norms());
 }
 
-void StepJudge::begin_step(double from, double to) {
+void ControlledExecutor::begin_step(double from, double to) {
   ModelExecutor::begin_step(from, to);
   step_start_ = from;
   stages_ = 0;
@@ -70,7 +70,7 @@ void StepJudge::begin_step(double from, double to) {
   pass_tolerances_on();
 }
 
-Outcome<double> StepJudge::run(const Work<double>& work) {
+Outcome<double> ControlledExecutor::run(const Work<double>& work) {
   Outcome<double> outcome = ModelExecutor::run(work);
   stages_ = std::max(stages_, work.stages.size());
   if (!work.error || !tolerances_.started()) return outcome;
@@ -79,7 +79,7 @@ Outcome<double> StepJudge::run(const Work<double>& work) {
   return outcome;
 }
 
-double StepJudge::excess(const integrate::StepPath& path, double share) {
+double ControlledExecutor::excess(const integrate::StepPath& path, double share) {
   const std::vector<double> atol = tolerances_.of_errors();
   std::vector<double> amounts = hidden().over(path, share, atol, rtol_);
   for (int field = 0; field < std::ssize(amounts); ++field) {
@@ -91,7 +91,7 @@ double StepJudge::excess(const integrate::StepPath& path, double share) {
   return std::ranges::max(amounts) / most_hidden;
 }
 
-double StepJudge::allowed_stretch(const integrate::StepPath& path, double least) {
+double ControlledExecutor::allowed_stretch(const integrate::StepPath& path, double least) {
   if (!hidden().possible()) return HUGE_VAL;
   const double whole = excess(path, 1);
   if (whole <= 1) return std::max(1.0, 0.6 / whole);
@@ -105,7 +105,7 @@ double StepJudge::allowed_stretch(const integrate::StepPath& path, double least)
   return passes;
 }
 
-void StepJudge::note_fixed_step(const integrate::StepPath& path) {
+void ControlledExecutor::note_fixed_step(const integrate::StepPath& path) {
   fixed_steps_ = true;
   if (!hidden().possible()) return;
   const std::vector<double> amounts =
@@ -113,13 +113,13 @@ void StepJudge::note_fixed_step(const integrate::StepPath& path) {
   std::ranges::transform(amounts, missed_, missed_.begin(), std::ranges::max);
 }
 
-void StepJudge::note_accepted() {
+void ControlledExecutor::note_accepted() {
   for (const auto [field, trough] : tolerances_.accept()) warn_of_regrowth(field, trough);
   pass_tolerances_on();
 }
 
 /// A field that a source brings back has forgotten its trough. One that grows by itself has not.
-void StepJudge::warn_of_regrowth(int field, double trough) {
+void ControlledExecutor::warn_of_regrowth(int field, double trough) {
   const Value rate = discrete_.rates()[field];
   const Value value = input(discrete_.graph, field);
   const Value source = rewrite(rate, [&](Id id) -> std::optional<Id> {
@@ -136,14 +136,14 @@ void StepJudge::warn_of_regrowth(int field, double trough) {
       moment.time, name, trough, 1e-6 * trough, name));
 }
 
-void StepJudge::note_rejected(Slot start) {
+void ControlledExecutor::note_rejected(Slot start) {
   if (const std::optional<int> field = tolerances_.reject()) {
     tolerances_.allow_for_round_off(*field, largest_terms(*field, step_start_, start));
   }
   pass_tolerances_on();
 }
 
-double StepJudge::largest_terms(int field, double time, Slot state) {
+double ControlledExecutor::largest_terms(int field, double time, Slot state) {
   return measurer.maximum(terms_of(discrete_.rates()[field]), {time, Combination<double>(state)});
 }
 
