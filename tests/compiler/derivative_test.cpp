@@ -62,11 +62,14 @@ TEST(Ranges, HoldEverySampleOfEveryFunction) {
   for (const FunctionTraits& traits : function_table) {
     for (int round = 0; round < 300; ++round) {
       std::array<Course<Number>, 3> parts;
-      for (Course<Number>& part : parts) part = courses::line<Number>({place(random)}, {place(random)});
+      for (Course<Number>& part : parts)
+        part = courses::line<Number>({place(random)}, {place(random)});
       if (round % 3 == 0) parts[1] = courses::level<Number>({std::round(place(random))});
       const Course<Number> range = course_of(traits.function, parts[0], parts[1], parts[2]).course;
       for (int sample = 0; sample <= 20; ++sample) {
-        const auto at = [&](int i) { return std::lerp(parts[i].start.value, parts[i].end.value, sample / 20.0); };
+        const auto at = [&](int i) {
+          return std::lerp(parts[i].start.value, parts[i].end.value, sample / 20.0);
+        };
         const double value = apply(traits.function, at(0), at(1), at(2));
         if (!std::isfinite(value)) continue;
         const double slack = 1e-12 * (1 + std::abs(value));

@@ -19,8 +19,9 @@ inline double evaluate(Value formula, const State& state, int cell = 0,
                        const std::vector<double>& variables = {}) {
   const Node& node = formula.node();
   const auto operand = [&](std::size_t i) {
-    return i < node.operands.size() ? evaluate(formula.with(node.operands[i]), state, cell, variables)
-                                    : 0;
+    return i < node.operands.size()
+               ? evaluate(formula.with(node.operands[i]), state, cell, variables)
+               : 0;
   };
   switch (node.op) {
     case Op::constant: return std::bit_cast<double>(node.bits);
@@ -55,7 +56,9 @@ inline double evaluate(Value formula, const State& state, int cell = 0,
 class Formulas1D : public testing::Test {
  protected:
   [[nodiscard]] Value number(double value) { return {&graph, graph.constant(value)}; }
-  [[nodiscard]] Value beside(Value value, int by) { return value.with(graph.at(value.id, {by, 0, 0})); }
+  [[nodiscard]] Value beside(Value value, int by) {
+    return value.with(graph.at(value.id, {by, 0, 0}));
+  }
   [[nodiscard]] static std::string text(Value value) {
     const std::string line = Printer({"u", "v"}).lines({{"", value}});
     return line.substr(line.rfind("=") + 2, line.size() - line.rfind("=") - 3);

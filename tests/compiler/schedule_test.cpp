@@ -7,7 +7,9 @@ namespace {
 
 class Scheduler : public Formulas1D {
  protected:
-  Value second_difference(Value value) { return beside(value, -1) + beside(value, 1) - 2 * beside(value, 0); }
+  Value second_difference(Value value) {
+    return beside(value, -1) + beside(value, 1) - 2 * beside(value, 0);
+  }
   static long count(const lower::Kernel& kernel, int phase, lower::Code code) {
     return std::ranges::count(kernel.code.at(phase).programs[0], code, &lower::Instruction::code);
   }
@@ -24,7 +26,8 @@ TEST_F(Scheduler, AStencilOfTheStateIsOnePhase) {
 
 TEST_F(Scheduler, EachNestedStencilAddsAPhaseAndACellOfReach) {
   const Value inner = call(Function::exp, u);
-  const lower::Schedule schedule = lower::split_into_phases({second_difference(second_difference(inner))});
+  const lower::Schedule schedule =
+      lower::split_into_phases({second_difference(second_difference(inner))});
   ASSERT_EQ(schedule.phases.size(), 3U);
   EXPECT_EQ(schedule.phases[0].outputs.at(0).value, inner.id);
   EXPECT_EQ(schedule.reach, (Index{2, 0, 0}));
@@ -44,7 +47,8 @@ TEST_F(Scheduler, ValuesWithTheSameReadersShareAPhase) {
 
 TEST_F(Scheduler, WhatVariesInSpaceOrTimeAloneIsComputedBeforehand) {
   const Value profile = call(Function::exp, u.with(graph.leaf(Op::cell_number, 0)));
-  const lower::Kernel kernel = lower::lower({beside(profile, 2) * u + call(Function::sin, t)}, {}, tables);
+  const lower::Kernel kernel =
+      lower::lower({beside(profile, 2) * u + call(Function::sin, t)}, {}, tables);
   EXPECT_EQ(kernel.fixed, std::vector{profile.id});
   EXPECT_EQ(kernel.fixed_reach[0], (Index{2, 0, 0}));
   EXPECT_EQ(kernel.layout.reach, (Index{0, 0, 0}));
@@ -55,7 +59,8 @@ TEST_F(Scheduler, WhatVariesInSpaceOrTimeAloneIsComputedBeforehand) {
 TEST_F(Scheduler, OnlyCellsAtAWallPayForIt) {
   const Value first = equal(u.with(graph.leaf(Op::cell_number, 0)), number(0));
   const Value at_wall = u.with(graph.edge(first.id, kernel::Walls::along_x, 1));
-  const lower::Kernel kernel = lower::lower({select(at_wall, call(Function::exp, u), v)}, {}, tables);
+  const lower::Kernel kernel =
+      lower::lower({select(at_wall, call(Function::exp, u), v)}, {}, tables);
   EXPECT_EQ(kernel.code[0].programs[0].size(), 2U);
   EXPECT_GT(kernel.code[0].programs[static_cast<int>(kernel::Walls::along_x)].size(), 4U);
 }

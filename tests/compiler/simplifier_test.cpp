@@ -11,9 +11,9 @@ using Simplifier = Formulas1D;
 
 TEST_F(Simplifier, FoldsConstantsAndDropsNeutralOperands) {
   EXPECT_TRUE(call(Function::sqrt, number(9) + number(7)).is(4));
-  for (const Value same : {u + number(0), 0 + u, u - number(0), 1 * u, u / number(1),
-                           call(Function::power, u, number(1)), select(number(2), u, v),
-                           select(v, u, u)}) {
+  for (const Value same :
+       {u + number(0), 0 + u, u - number(0), 1 * u, u / number(1),
+        call(Function::power, u, number(1)), select(number(2), u, v), select(v, u, u)}) {
     EXPECT_EQ(same.id, u.id);
   }
   EXPECT_EQ((u * number(3)).id, (3 * u).id);
@@ -54,17 +54,19 @@ TEST_F(Passes, HoistingKeepsTheValueOfRandomFormulas) {
   std::mt19937 random(1);
   for (int round = 0; round < 500; ++round) {
     const Value formula = random_formula(random, 5);
-    EXPECT_NEAR(evaluate(lower::hoist_constant_factors({formula})[0], wavy), evaluate(formula, wavy),
-                1e-12)
+    EXPECT_NEAR(evaluate(lower::hoist_constant_factors({formula})[0], wavy),
+                evaluate(formula, wavy), 1e-12)
         << text(formula);
   }
 }
 
 TEST_F(Passes, AStageIsTheRecurrence) {
   // evaluate() gives parameter i the value 0.1 (1 + i), and the roles ten components each.
-  const double expected = wavy(0, 0) + 0.6 * (wavy(10, 0) - wavy(0, 0)) + 0.4 * std::pow(wavy(0, 0), 2) +
-                          0.7 * (wavy(20, 0) - wavy(0, 0)) + 0.8 * wavy(30, 0);
-  EXPECT_NEAR(evaluate(lower::add_stage_update({u * u}, {.anchored = true})[0], wavy), expected, 1e-15);
+  const double expected = wavy(0, 0) + 0.6 * (wavy(10, 0) - wavy(0, 0)) +
+                          0.4 * std::pow(wavy(0, 0), 2) + 0.7 * (wavy(20, 0) - wavy(0, 0)) +
+                          0.8 * wavy(30, 0);
+  EXPECT_NEAR(evaluate(lower::add_stage_update({u * u}, {.anchored = true})[0], wavy), expected,
+              1e-15);
 }
 
 TEST_F(Passes, AComplexStageIsAnEulerStep) {

@@ -32,7 +32,8 @@ TEST(CostModel, TilesCoverEachCellOnce) {
     Index cells{1, 1, 1};
     const int dimensions = 1 + round % 3;
     for (int axis = 0; axis < dimensions; ++axis) {
-      cells[axis] = 2 + static_cast<std::int64_t>(random() % std::array{200000, 3000, 300}[dimensions - 1]);
+      cells[axis] =
+          2 + static_cast<std::int64_t>(random() % std::array{200000, 3000, 300}[dimensions - 1]);
     }
     const int threads = 1 + round % 7;
     const Tiling tiling = tiling_of(cells, 1 + round % 2, threads);
@@ -68,7 +69,8 @@ TEST(CostModel, AWiderStencilGetsShallowerSweeps) {
 TEST(CostModel, SlowMessagesGetDeeperSweeps) {
   SlowPair fast(1e-6);
   SlowPair slow(1e-3);
-  EXPECT_GT(tiling_of({100, 100, 1}, 1, 1, &slow).depth, tiling_of({100, 100, 1}, 1, 1, &fast).depth);
+  EXPECT_GT(tiling_of({100, 100, 1}, 1, 1, &slow).depth,
+            tiling_of({100, 100, 1}, 1, 1, &fast).depth);
 }
 
 TEST(CostModel, SavedMarginsFitInOneCopyOfTheState) {
@@ -76,7 +78,8 @@ TEST(CostModel, SavedMarginsFitInOneCopyOfTheState) {
   const Tiling tiling = tiling_of(cells, 1, 8);
   std::int64_t margins = 0;
   for (const Box& tile : tiling.tiles) {
-    margins += grown(tile, tiling.depth * Index{1, 1, 1}).intersection({.end = cells}).cells() - tile.cells();
+    margins += grown(tile, tiling.depth * Index{1, 1, 1}).intersection({.end = cells}).cells() -
+               tile.cells();
   }
   EXPECT_LE(2 * margins, Box{.end = cells}.cells());
 }
