@@ -65,7 +65,7 @@ void ControlledExecutor::begin_step(double from, double to) {
   tolerances_.begin_step(from, to);
   pass_tolerances_on();
   if (tolerances_.started()) return;
-  GridExecutor::run({.error = Norm<double>{{}, {state_slot, state_slot}}});
+  ModelExecutor::run({.error = Norm<double>{{}, {state_slot, state_slot}}});
   tolerances_.start(peaks());
   pass_tolerances_on();
 }

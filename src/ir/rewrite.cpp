@@ -36,10 +36,9 @@ Value with_variables(Value formula, const std::vector<Value>& values) {
 }
 
 std::vector<Value> results_of(Value loop) {
-  std::vector<Value> results;
-  for (int i = 0; i < std::ssize(loop.node().operands) / 2 - 1; ++i) {
-    results.push_back(
-        loop.with(loop.graph->make({.op = Op::result, .index = i, .operands = {loop.id}})));
+  std::vector<Value> results(loop.node().operands.size() / 2 - 1);
+  for (int i = 0; i < std::ssize(results); ++i) {
+    results[i] = loop.with(loop.graph->make({.op = Op::result, .index = i, .operands = {loop.id}}));
   }
   return results;
 }

@@ -61,7 +61,7 @@ class Formulas1D : public testing::Test {
   }
   [[nodiscard]] static std::string text(Value value) {
     const std::string line = Printer({"u", "v"}).lines({{"", value}});
-    return line.substr(line.rfind("=") + 2, line.size() - line.rfind("=") - 3);
+    return line.substr(line.rfind('=') + 2, line.size() - line.rfind('=') - 3);
   }
 
   /// Sums, products and neighbours, with constant factors that often agree.
