@@ -10,6 +10,7 @@ namespace frkc::detail::backend {
 
 using lower::Code;
 using lower::Instruction;
+using lower::Loop;
 using lower::PhaseCode;
 using lower::Program;
 

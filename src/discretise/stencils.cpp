@@ -108,7 +108,9 @@ Value Stencils::open_flux(const model::Node& flux, int axis, int sign, int field
   if (flux.kind == model::Kind::central_flux) return mean * (0.5 * (low + high));
   if (flux.kind == model::Kind::diffusive_flux) return mean * gradient;
   const Value cross = cross_flux(flux, axis, field);
-  return mean * gradient + 0.5 * (cross + shifted(cross, axis, sign));
+  const Value other = shifted(cross, axis, sign);
+  // In one order from both sides, so that the face's two cells can share its flux.
+  return mean * gradient + 0.5 * (sign > 0 ? cross + other : other + cross);
 }
 
 /// A closed wall across a third axis w forces a gradient along w, which the level ghost there

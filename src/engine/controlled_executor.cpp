@@ -49,11 +49,6 @@ HiddenChange& ControlledExecutor::hidden() {
   return *hidden_;
 }
 
-void ControlledExecutor::set_tolerances(double rtol, std::span<const double> atol) {
-  ModelExecutor::set_tolerances(rtol, atol);
-  rtol_ = rtol;
-}
-
 void ControlledExecutor::pass_tolerances_on() {
   set_field_tolerances(tolerances_.of_errors(), tolerances_.of_norms());
 }
@@ -81,7 +76,7 @@ Outcome<double> ControlledExecutor::run(const Work<double>& work) {
 
 double ControlledExecutor::excess(const integrate::StepPath& path, double share) {
   const std::vector<double> atol = tolerances_.of_errors();
-  std::vector<double> amounts = hidden().over(path, share, atol, rtol_);
+  std::vector<double> amounts = hidden().over(path, share, atol, rtol());
   for (int field = 0; field < std::ssize(amounts); ++field) {
     // A pulse may fill a millionth of the step that holds it.
     if (amounts[field] > most_hidden) {

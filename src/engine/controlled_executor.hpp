@@ -18,7 +18,6 @@ class ControlledExecutor final : public ModelExecutor, public integrate::StepMon
   ControlledExecutor(DiscreteModel& discrete, KernelBuilder& builder,
                      std::vector<std::string>& warnings);
 
-  void set_tolerances(double rtol, std::span<const double> atol) override;
   void begin_step(double from, double to) override;
   Outcome<double> run(const Work<double>& work) override;
 
@@ -28,8 +27,10 @@ class ControlledExecutor final : public ModelExecutor, public integrate::StepMon
   void note_accepted() override;
   void note_rejected(Slot start) override;
 
+  /// Readies the kernel that every step runs to see whether it may have missed something.
+  void prepare_alarm() { hidden().prepare(); }
+
   [[nodiscard]] const FieldTolerances& tolerances() const { return tolerances_; }
-  [[nodiscard]] double rtol() const { return rtol_; }
   /// Those that gave a NaN or an infinity.
   [[nodiscard]] std::int64_t invalid_attempts() const { return invalid_attempts_; }
   /// The largest sum of the magnitudes that a rate adds up.
@@ -40,6 +41,7 @@ class ControlledExecutor final : public ModelExecutor, public integrate::StepMon
   template <class Visit>
   void remember(const Visit& visit) {
     tolerances_.remember(visit);
+    merge_guard.remember(visit);
     for (std::size_t field = 0; field < missed_.size(); ++field) {
       visit("field_" + std::to_string(field) + "_missed", missed_[field]);
     }
@@ -59,7 +61,6 @@ class ControlledExecutor final : public ModelExecutor, public integrate::StepMon
   bool fixed_steps_ = false;
   std::size_t stages_ = 0;  ///< the longest run in this attempt
   std::int64_t invalid_attempts_ = 0;
-  double rtol_ = 0;
   double step_start_ = 0;
 };
 

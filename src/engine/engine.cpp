@@ -67,7 +67,7 @@ Engine::~Engine() = default;
 Executor<double>& Engine::executor() { return state_->executor; }
 Box Engine::block() const { return state_->discrete.domain.block; }
 Backend Engine::backend() const {
-  return state_->builder.compiles() ? Backend::compiled : Backend::interpreted;
+  return state_->executor.is_compiled() ? Backend::compiled : Backend::interpreted;
 }
 int Engine::threads() const { return state_->executor.threads(); }
 std::int64_t Engine::exchanges() const { return state_->executor.exchanges(); }
@@ -121,6 +121,7 @@ void Engine::set_initial_state(Slot slot, double time) {
   const Moment moment{time, Combination<double>(slot)};
   state_->executor.table_watch.check(formulas, moment);
   state_->executor.watch_tables(moment);
+  state_->executor.merge_guard.examine_start(state_->executor.measurer, moment);
 }
 
 double Engine::measure(const model::Expression& probe, double time, Slot state, LastStep last) {
@@ -145,16 +146,22 @@ void Engine::cancel_compilations_when(std::function<bool()> cancelled) {
   state_->builder.cancel_when(std::move(cancelled));
 }
 
+void Engine::report_compilations_to(std::function<void(const std::string&)> inform) {
+  state_->builder.report_to(std::move(inform));
+}
+
 void Engine::prepare(Part part, bool complex, bool anchored, std::string* listing) {
   if (listing == nullptr) {
-    static_cast<void>(state_->executor.kernel_for({part, complex, anchored}));
+    static_cast<void>(state_->executor.kernel_for({part, complex, anchored}, 0));
+    state_->executor.prepare_alarm();
     return;
   }
   const model::Equations& equations = state_->discrete.equations;
   lower::Listing wanted;
   for (const model::Field& field : equations.fields) wanted.fields.push_back(field.name);
   static_cast<void>(lower::lower(state_->discrete.rates(part, complex),
-                                 lower::StageForm{complex, anchored}, equations.tables, &wanted));
+                                 state_->executor.stage_form({part, complex, anchored}, 0),
+                                 equations.tables, this_processor(), &wanted));
   *listing += wanted.text;
 }
 

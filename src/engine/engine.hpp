@@ -111,6 +111,8 @@ class Engine {
   /// While a compiler runs, this is asked after each of many sums, and must answer alike on all
   /// ranks.
   void cancel_compilations_when(std::function<bool()> cancelled);
+  /// It gets a line before a long compilation, and more lines while that lasts.
+  void report_compilations_to(std::function<void(const std::string&)> inform);
   /// Builds the kernels that a method will need now, so that their cost is not counted as
   /// integration. Any other kernel is built on first use. With a listing, it adds the kernel's text
   /// after each pass to that instead.

@@ -131,8 +131,14 @@ void FixedArrays::compute(Id root, const Box& box, kernel::FixedArray& array) {
       const kernel::FixedArray& from = row.role == kernel::Role::fixed ? *arrays[row.index] : array;
       data[i].base = &from.at({cell[0], cell[1] + row.dy, cell[2] + row.dz});
     }
-    backend::interpret({{data.data(), numbers.data(), &phase.code, &span, &span + 1, span.begin,
-                         span.begin, span.end}});
+    backend::interpret({{.cursors = data.data(),
+                         .uniforms = numbers.data(),
+                         .context = &phase.code,
+                         .first_span = &span,
+                         .end_span = &span + 1,
+                         .origin = span.begin,
+                         .begin = span.begin,
+                         .end = span.end}});
   });
 }
 

@@ -11,6 +11,8 @@ namespace {
 
 enum ScanParameter : int { path_rtol = path_to + 1, first_path_atol };
 
+constexpr std::size_t path_states = 3;
+
 /// The point of the path's parabola at a fraction of it.
 Combination<double> point_of(const integrate::StepPath& path, double fraction) {
   if (fraction == 1) return Combination<double>(path.end);
@@ -59,6 +61,13 @@ HiddenChange::HiddenChange(DiscreteModel& discrete, KernelBuilder& builder,
   alarm_.formulas = {alarm};
 }
 
+void HiddenChange::prepare() {
+  constexpr std::size_t usual_steps = 100;
+  if (alarm_.kernel || alarm_.formulas[0].node().uniform()) return;
+  alarm_.kernel = builder_.scan(alarm_.formulas, path_states);
+  builder_.compile_if_costly(*alarm_.kernel, usual_steps);
+}
+
 std::vector<double> HiddenChange::over(const integrate::StepPath& path, double share,
                                        std::span<const double> atol, double rtol) {
   parameters_ = {path.from, path.from + share * (path.to - path.from), rtol};
@@ -79,11 +88,11 @@ std::vector<double> HiddenChange::maxima(Scan& scan, const integrate::StepPath& 
         lower::uniform_value(scan.formulas[0], discrete_.equations.tables, stage, parameters_);
     return {std::isfinite(value) ? value : 0};
   }
-  const std::array states{point_of(path, share), Combination<double>(path.start),
-                          point_of(path, share / 2)};
-  if (!scan.kernel) scan.kernel = builder_.scan(scan.formulas, states.size());
+  const std::array<Combination<double>, path_states> states{
+      point_of(path, share), Combination<double>(path.start), point_of(path, share / 2)};
+  if (!scan.kernel) scan.kernel = builder_.scan(scan.formulas, path_states);
   scan.kernel->extra_parameters = parameters_;
-  builder_.compile_if_costly(*scan.kernel);
+  builder_.compile_if_costly(*scan.kernel, 1);
   const sweep::TiledKernel& tiled = scan.kernel->tiled;
   std::vector<std::vector<double>> found(tiled.tiling.threads,
                                          std::vector<double>(scan.formulas.size()));

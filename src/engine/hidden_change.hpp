@@ -21,8 +21,11 @@ class HiddenChange {
   [[nodiscard]] bool possible() const { return !alarm_.formulas[0].is(0); }
   [[nodiscard]] bool depends_on_the_state() const { return alarm_.formulas[0].node().stateful; }
 
+  /// Builds the kernel that runs after every step, and compiles it if the grid is large.
+  void prepare();
+
   /// For each field, the most in any cell over the first `share` of the path, in units of
-  /// atol + rtol |u|. It is rounded up by as much as a fifth, so no last bit of a kernel shows.
+  /// atol + rtol |u|. It is rounded up by as much as a fifth.
   [[nodiscard]] std::vector<double> over(const integrate::StepPath& path, double share,
                                          std::span<const double> atol, double rtol);
 

@@ -7,12 +7,20 @@
 #include "backend/cpu/cpu_backend.hpp"
 #include "backend/interpreter/interpreter.hpp"
 #include "parallel/collective.hpp"
+#include "support/machine.hpp"
 
 namespace frkc::detail::engine {
 namespace {
 
-/// Past this a compiler takes minutes.
-constexpr std::size_t most_compiled_instructions = 30'000;
+/// Past this a compiler needs a gigabyte.
+constexpr std::size_t most_compiled_instructions = 100'000;
+/// Up to this it needs about half a second.
+constexpr std::size_t short_kernel = 1000;
+
+/// The instructions on cells that the interpreter does while a kernel is compiled.
+double compile_cost(std::size_t instructions) {
+  return 2e8 + 2e6 * static_cast<double>(instructions);
+}
 
 /// What phases over a box can read. Along x they read whole vectors.
 Box with_margin(Box box, Index margin) {
@@ -24,6 +32,8 @@ Box with_margin(Box box, Index margin) {
 
 }  // namespace
 
+lower::Processor this_processor() { return {lanes(), vector_registers()}; }
+
 KernelBuilder::KernelBuilder(DiscreteModel& discrete, std::vector<std::string>& warnings)
     : discrete_(discrete),
       domain_(discrete.domain),
@@ -34,8 +44,10 @@ KernelBuilder::KernelBuilder(DiscreteModel& discrete, std::vector<std::string>& 
                                            [this] { inside_ = mask_around(domain_.block); });
   if (discrete.options.backend == Backend::interpreted) return;
   try_compiler([this] {
-    cpu_ = std::make_unique<backend::CpuBackend>(discrete_.equations.tables,
-                                                 [this] { any_compiling(true); });
+    cpu_ = std::make_unique<backend::CpuBackend>(discrete_.equations.tables, [this] {
+      any_compiling(true);
+      report_wait();
+    });
     compiler_ = cpu_.get();
   });
 }
@@ -75,7 +87,7 @@ bool KernelBuilder::any_compiling(bool this_rank) {
 }
 
 std::unique_ptr<BuiltKernel> KernelBuilder::stage(const std::vector<Value>& rates,
-                                                  lower::StageForm form) {
+                                                  const lower::StageForm& form) {
   std::unique_ptr<BuiltKernel> built = build(rates, form, form.complex ? 2 : 1);
   const std::size_t instructions = built->lowered.instructions();
   if (compiler_ && discrete_.options.backend == Backend::automatic &&
@@ -86,7 +98,10 @@ std::unique_ptr<BuiltKernel> KernelBuilder::stage(const std::vector<Value>& rate
         instructions));
     compiler_ = nullptr;
   }
-  if (compiler_) compile(*built);
+  if (!compiler_) return built;
+  const bool now = discrete_.options.backend == Backend::compiled || instructions <= short_kernel ||
+                   compiler_->has_ready(built->lowered);
+  if (first_rank_where(*domain_.world, !now) < 0) compile(*built);
   return built;
 }
 
@@ -95,27 +110,28 @@ std::unique_ptr<BuiltKernel> KernelBuilder::scan(const std::vector<Value>& outpu
   return build(outputs, std::nullopt, states);
 }
 
-void KernelBuilder::compile_if_costly(BuiltKernel& scan) {
+void KernelBuilder::compile_if_costly(BuiltKernel& built, std::size_t runs) {
+  if (!compiler_ || built.compiled) return;
   constexpr double worth_loading = 5e6;
-  constexpr double worth_compiling = 2e8;
-  const double before = scan.interpreted_work;
-  const double cells = static_cast<double>(domain_.cells[0] * domain_.cells[1] * domain_.cells[2]);
-  scan.interpreted_work +=
-      static_cast<double>(scan.lowered.instructions()) * cells / domain_.world->size();
-  const auto passes = [&](double mark) { return before < mark && scan.interpreted_work >= mark; };
-  if (!compiler_ || scan.compiled || !(passes(worth_loading) || passes(worth_compiling))) return;
-  if (scan.lowered.instructions() > most_compiled_instructions / 4) return;
-  const bool wanted = compiler_->can_run(scan.lowered) &&
-                      (passes(worth_compiling) || compiler_->has_ready(scan.lowered));
-  if (first_rank_where(*domain_.world, !wanted) < 0) compile(scan);
+  const std::size_t instructions = built.lowered.instructions();
+  const double before = built.interpreted_work;
+  const auto cells = static_cast<double>(Box{.end = domain_.cells}.cells());
+  built.interpreted_work +=
+      static_cast<double>(instructions * runs) * cells / domain_.world->size();
+  const auto passes = [&](double mark) { return before < mark && built.interpreted_work >= mark; };
+  const bool pays = passes(compile_cost(instructions));
+  if (!(pays || passes(worth_loading)) || instructions > most_compiled_instructions) return;
+  const bool wanted =
+      compiler_->can_run(built.lowered) && (pays || compiler_->has_ready(built.lowered));
+  if (first_rank_where(*domain_.world, !wanted) < 0) compile(built);
 }
 
 std::unique_ptr<BuiltKernel> KernelBuilder::build(const std::vector<Value>& outputs,
-                                                  std::optional<lower::StageForm> form,
+                                                  const std::optional<lower::StageForm>& form,
                                                   std::size_t states) {
   auto built = std::make_unique<BuiltKernel>();
   const lower::Kernel& lowered = built->lowered =
-      lower::lower(outputs, form, discrete_.equations.tables);
+      lower::lower(outputs, form, discrete_.equations.tables, this_processor());
   kernel::RowKernel& kernel = built->tiled.kernel = lowered.layout;
   kernel.components = static_cast<int>(std::max(outputs.size(), states * discrete_.field_count()));
   kernel.uniform_count = lowered.uniforms->size();
@@ -136,7 +152,8 @@ std::unique_ptr<BuiltKernel> KernelBuilder::build(const std::vector<Value>& outp
   const Box around = domain_.clipped(sweep::grown(domain_.block, tiling.depth * kernel.reach));
   on_each_rank<SetupError, std::exception>(*domain_.world, [&] {
     if (inside_) inside_ = mask_around(around);
-    built->tiled.coverage = sweep::Coverage::of_vectors(domain_, around, inside_.get());
+    built->tiled.coverage =
+        sweep::Coverage::of_vectors(domain_, around, inside_.get(), 1, kernel.bands);
     for (std::size_t i = 0; i < kernel.fixed.size(); ++i) {
       kernel.fixed[i] =
           fixed_arrays_.get(lowered.fixed[i], with_margin(around, lowered.fixed_reach[i]));
@@ -145,7 +162,22 @@ std::unique_ptr<BuiltKernel> KernelBuilder::build(const std::vector<Value>& outp
   return built;
 }
 
+void KernelBuilder::report_wait() {
+  const std::chrono::duration<double> waited = std::chrono::steady_clock::now() - compile_start_;
+  if (!inform_ || waited.count() < next_report_seconds_) return;
+  inform_(fmt::format("Still compiling, after {:.0f} s.", waited.count()));
+  next_report_seconds_ += std::min(next_report_seconds_, 30.0);
+}
+
 void KernelBuilder::compile(BuiltKernel& built) {
+  const std::size_t instructions = built.lowered.instructions();
+  if (inform_ && instructions > 2 * short_kernel && !compiler_->has_ready(built.lowered)) {
+    inform_(
+        fmt::format("Compiling a kernel of {} operations. Later runs will find it in the cache.",
+                    instructions));
+  }
+  compile_start_ = std::chrono::steady_clock::now();
+  next_report_seconds_ = 4;
   try_compiler([&] { built.compiled = compiler_->bind(built.lowered, built.tiled.kernel); });
 }
 

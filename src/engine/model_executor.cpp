@@ -1,5 +1,7 @@
 #include "engine/model_executor.hpp"
 
+#include <algorithm>
+
 namespace frkc::detail::engine {
 
 ModelExecutor::ModelExecutor(DiscreteModel& discrete, KernelBuilder& builder,
@@ -8,17 +10,29 @@ ModelExecutor::ModelExecutor(DiscreteModel& discrete, KernelBuilder& builder,
                    discrete.options.threads),
       measurer(discrete, builder, *this),
       table_watch(discrete.equations.tables, measurer, warnings),
+      merge_guard(discrete),
       discrete_(discrete),
       builder_(builder) {}
 
-const sweep::TiledKernel& ModelExecutor::kernel_for(const sweep::Form& form) {
-  std::unique_ptr<BuiltKernel>& kernel = kernels_[form];
-  if (!kernel) {
-    kernel =
-        builder_.stage(discrete_.rates(form.part, form.complex), {form.complex, form.anchored});
-  }
+lower::StageForm ModelExecutor::stage_form(const sweep::Form& form, std::size_t stages) const {
+  // Complex stages magnify round-off by a rule of their own.
+  const bool merged =
+      !form.complex && form.part == Part::whole && merge_guard.allows(stages, rtol());
+  return {form.complex, form.anchored, merged ? merge_guard.fields() : std::vector<bool>()};
+}
+
+const sweep::TiledKernel& ModelExecutor::kernel_for(const sweep::Form& form, std::size_t stages) {
+  const lower::StageForm stage = stage_form(form, stages);
+  std::unique_ptr<BuiltKernel>& kernel = kernels_[{form, !stage.merged.empty()}];
+  if (!kernel) kernel = builder_.stage(discrete_.rates(form.part, form.complex), stage);
+  builder_.compile_if_costly(*kernel, stages);
   kernel->switch_time = step_middle_;
   return kernel->tiled;
+}
+
+bool ModelExecutor::is_compiled() const {
+  const auto compiled = [](const auto& entry) { return entry.second && entry.second->compiled; };
+  return builder_.compiles() && (kernels_.empty() || std::ranges::any_of(kernels_, compiled));
 }
 
 void ModelExecutor::begin_step(double from, double to) {

@@ -8,6 +8,7 @@
 
 #include "engine/kernel_builder.hpp"
 #include "engine/measurer.hpp"
+#include "engine/merge_guard.hpp"
 #include "engine/table_watch.hpp"
 #include "sweep/grid_executor.hpp"
 
@@ -24,13 +25,18 @@ class ModelExecutor : public sweep::GridExecutor {
   }
   void begin_step(double from, double to) override;
   Outcome<double> run(const Work<double>& work) override;
-  [[nodiscard]] const sweep::TiledKernel& kernel_for(const sweep::Form& form) override;
+  [[nodiscard]] const sweep::TiledKernel& kernel_for(const sweep::Form& form,
+                                                     std::size_t stages) override;
+  [[nodiscard]] lower::StageForm stage_form(const sweep::Form& form, std::size_t stages) const;
+  /// Whether a kernel of its stages has been compiled, or can be if there is none yet.
+  [[nodiscard]] bool is_compiled() const;
 
   /// Looks for overruns of tables in the rates.
   void watch_tables(const Moment& moment, bool scan = true);
 
   Measurer measurer;
   TableWatch table_watch;
+  MergeGuard merge_guard;
 
  protected:
   DiscreteModel& discrete_;
@@ -38,7 +44,7 @@ class ModelExecutor : public sweep::GridExecutor {
   std::optional<double> step_middle_;
 
  private:
-  std::map<sweep::Form, std::unique_ptr<BuiltKernel>> kernels_;
+  std::map<std::pair<sweep::Form, bool>, std::unique_ptr<BuiltKernel>> kernels_;  ///< merged or not
   std::optional<double> step_start_;  ///< until the step's first Work
   std::size_t stages_unwatched_ = 0;
 };

@@ -7,6 +7,8 @@ namespace frkc::detail::kernel {
 
 using Integer = __INT64_TYPE__;
 
+inline constexpr int most_upcoming = 2;
+
 /// Which walls the cells of a span may meet.
 enum class Walls : Integer { none = 0, along_x = 1, mask = 2, any = 3 };
 
@@ -31,19 +33,29 @@ struct Cursor {
 /// The call computes the cells of the spans that lie in [begin, end). Those are whole vectors, so
 /// some lanes hold garbage, which no valid cell reads.
 struct Arguments {
-  const Cursor* cursors = nullptr;  ///< one for each of Phase::rows
+  const Cursor* cursors = nullptr;  ///< one for each of Routine::rows
   const double* uniforms = nullptr;
   const void* context = nullptr;
   const Span* first_span = nullptr;
   const Span* end_span = nullptr;
   Integer origin = 0;
+  Integer component_stride = 0;  ///< in the rows of a stage's own arrays
   Integer begin = 0;
   Integer end = 0;
   Integer plane = 0;  ///< for the cursors
   Integer row = 0;
+  /// The addresses, at x = origin, of rows that will soon be needed. The call may fetch them as it
+  /// goes along x, so that the wait for memory hides behind its arithmetic.
+  Integer upcoming[most_upcoming] = {};  // NOLINT(modernize-avoid-c-arrays): no includes here
 
   [[nodiscard]] double* data(Integer number) const { return cursors[number].at(plane, row); }
 };
+
+/// Asks for one cache line of one of Arguments::upcoming, that many bytes along.
+inline void fetch(Integer upcoming, Integer bytes) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the address need not lie in an array
+  __builtin_prefetch(reinterpret_cast<const void*>(upcoming + bytes), 0, 2);
+}
 
 /// The context of generated code: the functions that it cannot compute inline.
 struct Host {

@@ -41,29 +41,51 @@ struct FixedArray {
 };
 
 /// A stage reads Z(j-1) in `current`, and turns Z(j-2) into Z(j) in `next`.
-enum class Role : std::uint8_t { current, next, anchor, slope, scratch, fixed };
+/// `next_scratch` is a scratch array of the stage after it.
+enum class Role : std::uint8_t { current, next, anchor, slope, scratch, next_scratch, fixed };
 
 struct RowReference {
   Role role = Role::current;
   int index = 0;  ///< the component, or the number of the scratch or fixed array
   std::int64_t dy = 0;
   std::int64_t dz = 0;
-  bool operator==(const RowReference&) const = default;
+  bool along_y = true;  ///< false if the array has the same row for every y
+  bool written = false;
+
+  bool operator==(const RowReference& other) const {
+    return role == other.role && index == other.index && dy == other.dy && dz == other.dz;
+  }
+};
+
+/// A function that computes cells, and the rows that it reads and writes.
+struct Routine {
+  std::vector<RowReference> rows;
+  void (*run)(const Row&) = nullptr;
+  int fetches = 0;  ///< how many of Arguments::upcoming it takes
 };
 
 struct Phase {
-  std::vector<RowReference> rows;
+  Routine single;  ///< for one row
+  Routine band;    ///< for RowKernel::bands.height rows along y, if it has a function
   /// How far beyond the stage's own cells later phases read this one's scratch arrays.
   Index low{0, 0, 0};
   Index high{0, 0, 0};
-  void (*run)(const Row&) = nullptr;
   const void* context = nullptr;
+  /// Only a sweep's first stage runs it. For the others, the stage before has done its work.
+  bool done_ahead = false;
+};
+
+/// Rows that are computed together share their loads, and give the processor independent work.
+struct Bands {
+  int height = 1;
+  bool meet_walls = false;  ///< they cover spans of Walls::along_x too, and not only Walls::none
 };
 
 struct RowKernel {
   int components = 1;  ///< the fields; then their imaginary parts, if complex
   bool anchored = false;
-  Index reach{0, 0, 0};              ///< how far one stage looks
+  Index reach{0, 0, 0};  ///< how far one stage looks
+  Bands bands;
   std::vector<Phase> phases;         ///< the last writes `next`
   std::vector<int> scratch_writers;  ///< the phase that writes each scratch array
   std::vector<std::shared_ptr<const FixedArray>> fixed;

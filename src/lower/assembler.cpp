@@ -19,7 +19,9 @@ class Assembler {
 
   void store(const Output& output) {
     const int value = emit(output.value);
-    push({.code = Code::store, .index = row(output.target), .operands = {value, -1, -1}});
+    const int target = row(output.target);
+    phase_.rows[target].written = true;
+    push({.code = Code::store, .index = target, .operands = {value, -1, -1}});
   }
 
  private:

@@ -66,19 +66,33 @@ Value hoisted(Value value) {
   }
 }
 
-}  // namespace
+/// A constant that has come out as far as the stage's length joins it, for one product a stage.
+Value joined_to_uniform(Value value) {
+  const Factored outer = factored(value);
+  const Node& inner = outer.rest.node();
+  if (outer.factor == 1 || !inner.is(Function::multiply)) return value;
+  const Value first = value.with(inner.operands[0]);
+  if (first.node().op != Op::parameter) return value;
+  return (outer.factor * first) * value.with(inner.operands[1]);
+}
 
-Formulas hoist_constant_factors(const Formulas& formulas) {
+Formulas rebuilt_with(const Formulas& formulas, Value (*rule)(Value)) {
   Graph& graph = *formulas.at(0).graph;
   std::unordered_map<Id, Id> done;
   for (const Id id : graph.reachable(ids_of(formulas))) {
     std::vector<Id> operands = graph[id].operands;
     for (Id& operand : operands) operand = done.at(operand);
-    done[id] = hoisted({&graph, rebuilt(graph, id, std::move(operands))}).id;
+    done[id] = rule({&graph, rebuilt(graph, id, std::move(operands))}).id;
   }
   Formulas results = formulas;
   for (Value& result : results) result.id = done.at(result.id);
   return results;
+}
+
+}  // namespace
+
+Formulas hoist_constant_factors(const Formulas& formulas) {
+  return rebuilt_with(rebuilt_with(formulas, hoisted), joined_to_uniform);
 }
 
 }  // namespace frkc::detail::lower

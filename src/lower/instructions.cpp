@@ -19,7 +19,9 @@ Kernel select_instructions(const Schedule& schedule, const std::vector<Table>& t
     result.layout.anchored |= node.op == Op::input && node.role == kernel::Role::anchor;
     if (node.op == Op::input) return {node.role, node.index};
     if (!node.fixed()) return {kernel::Role::scratch, schedule.scratch.at(id)};
-    return {kernel::Role::fixed, place_in(result.fixed, id)};
+    return {.role = kernel::Role::fixed,
+            .index = place_in(result.fixed, id),
+            .along_y = (node.axes & 2) != 0};
   };
   std::vector<Read> reads;
   for (const Schedule::Phase& phase : schedule.phases) {
@@ -33,7 +35,8 @@ Kernel select_instructions(const Schedule& schedule, const std::vector<Table>& t
     }
     reads.insert(reads.end(), assembled.reads.begin(), assembled.reads.end());
     result.code.push_back(std::move(assembled.code));
-    result.layout.phases.push_back({std::move(assembled.rows), phase.low, phase.high});
+    result.layout.phases.push_back(
+        {.single = {std::move(assembled.rows)}, .low = phase.low, .high = phase.high});
   }
   for (const Id id : result.fixed) result.fixed_reach.push_back(farthest_read(reads, id));
   return result;

@@ -14,18 +14,20 @@ std::string result_name(const Printer& printer, int component) {
 
 std::string array_name(const Printer& printer, const kernel::RowReference& row) {
   if (row.role == kernel::Role::scratch) return fmt::format("scratch{}", row.index);
+  if (row.role == kernel::Role::next_scratch) return fmt::format("next_scratch{}", row.index);
   if (row.role == kernel::Role::fixed) return fmt::format("fixed{}", row.index);
   return printer.component(row.role, row.index);
 }
 
 /// The instruction's text, and the class that it is counted in.
 std::pair<std::string, std::string> described(const Instruction& instruction,
-                                              const kernel::Phase& phase, const Printer& printer) {
+                                              const kernel::Routine& routine,
+                                              const Printer& printer) {
   std::vector<std::string> v;
   for (const int operand : instruction.operands) {
     if (operand >= 0) v.push_back(fmt::format("v{}", operand));
   }
-  const auto row = [&] { return phase.rows[instruction.index]; };
+  const auto row = [&] { return routine.rows[instruction.index]; };
   switch (instruction.code) {
     case Code::uniform: return {fmt::format("uniform{}", instruction.index), ""};
     case Code::load:
@@ -35,10 +37,12 @@ std::pair<std::string, std::string> described(const Instruction& instruction,
           "loads"};
     case Code::store: {
       const bool last = row().role == kernel::Role::next;
-      return {
-          v[0] + " -> " + (last ? result_name(printer, row().index) : array_name(printer, row())),
-          "stores"};
+      return {v[0] + " -> " +
+                  (last ? result_name(printer, row().index) : array_name(printer, row())) +
+                  offset_text({0, int(row().dy), 0}),
+              "stores"};
     }
+    case Code::carried: return {v[0] + offset_text({-1, 0, 0}), "simple operations"};
     case Code::multiply_add: return {v[0] + '*' + v[1] + " + " + v[2], "multiply-adds"};
     case Code::multiply_subtract: return {v[0] + '*' + v[1] + " - " + v[2], "multiply-adds"};
     case Code::subtract_product: return {v[2] + " - " + v[0] + '*' + v[1], "multiply-adds"};
@@ -50,6 +54,25 @@ std::pair<std::string, std::string> described(const Instruction& instruction,
     }
     // A cell that meets no wall has no loop, so only tables are left.
     default: return {fmt::format("table{}({})", instruction.index, fmt::join(v, ", ")), "calls"};
+  }
+}
+
+/// Of the loops that a sweep spends its time in: their phase, and each position, text and class.
+template <class Visit>
+void for_each_instruction(const Kernel& kernel, const Printer& printer, Visit visit) {
+  for (std::size_t phase = 0; phase < kernel.code.size(); ++phase) {
+    const PhaseCode& code = kernel.code[phase];
+    const kernel::Phase& layout = kernel.layout.phases[phase];
+    if (layout.done_ahead) continue;
+    const bool band = !code.band.empty();
+    const Program& program = band          ? code.band[0].body
+                             : code.single ? code.single->body
+                                           : code.programs[0];
+    for (int position = 0; position < std::ssize(program); ++position) {
+      const auto [line, kind] =
+          described(program[position], band ? layout.band : layout.single, printer);
+      visit(phase, position, line, kind);
+    }
   }
 }
 
@@ -80,25 +103,32 @@ std::string text_of(const Schedule& schedule, const std::vector<std::string>& fi
 }
 
 std::string text_of(const Kernel& kernel, const std::vector<std::string>& fields) {
-  const Printer printer(fields);
-  std::map<std::string, int> counts;
+  const int height = kernel.layout.bands.height;
   std::string text;
-  for (std::size_t phase = 0; phase < kernel.code.size(); ++phase) {
-    text += fmt::format(" phase {}, away from walls\n", phase);
-    int position = 0;
-    for (const Instruction& instruction : kernel.code[phase].programs[0]) {
-      const auto [line, kind] = described(instruction, kernel.layout.phases[phase], printer);
-      text += fmt::format(fmt::runtime(kind == "stores" ? "  {1}\n" : "  v{0} = {1}\n"), position++,
-                          line);
-      ++counts[kind];
-    }
-  }
+  for_each_instruction(
+      kernel, Printer(fields),
+      [&](std::size_t phase, int position, const std::string& line, const std::string& kind) {
+        if (position == 0) {
+          text += fmt::format(" phase {}, away from walls{}\n", phase,
+                              height > 1 ? fmt::format(", {} rows in one call", height) : "");
+        }
+        text += fmt::format(fmt::runtime(kind == "stores" ? "  {1}\n" : "  v{0} = {1}\n"), position,
+                            line);
+      });
+  return text;
+}
+
+std::string operations_of(const Kernel& kernel, const std::vector<std::string>& fields) {
+  std::map<std::string, double> counts;
+  for_each_instruction(kernel, Printer(fields),
+                       [&](std::size_t /*phase*/, int /*position*/, const std::string& /*line*/,
+                           const std::string& kind) { ++counts[kind]; });
   std::vector<std::string> parts;
   for (const char* kind :
        {"multiply-adds", "simple operations", "divisions and roots", "calls", "loads", "stores"}) {
-    parts.push_back(fmt::format("{} {}", counts[kind], kind));
+    parts.push_back(fmt::format("{:g} {}", counts[kind] / kernel.layout.bands.height, kind));
   }
-  return text + fmt::format("\noperations per cell: {}", fmt::join(parts, ", "));
+  return fmt::format("operations per cell: {}\n", fmt::join(parts, ", "));
 }
 
 }  // namespace frkc::detail::lower

@@ -10,7 +10,10 @@ namespace frkc::detail::lower {
 
 [[nodiscard]] std::string text_of(const Formulas& formulas, const std::vector<std::string>& fields);
 [[nodiscard]] std::string text_of(const Schedule& schedule, const std::vector<std::string>& fields);
-/// The programs of a cell that meets no wall, and a count of their operations.
+/// The programs of a cell that meets no wall.
 [[nodiscard]] std::string text_of(const Kernel& kernel, const std::vector<std::string>& fields);
+/// A line that counts what a cell away from walls costs.
+[[nodiscard]] std::string operations_of(const Kernel& kernel,
+                                        const std::vector<std::string>& fields);
 
 }  // namespace frkc::detail::lower

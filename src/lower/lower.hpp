@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "lower/instructions.hpp"
 #include "lower/passes.hpp"
+#include "lower/shape.hpp"
 
 namespace frkc::detail::lower {
 
@@ -18,7 +18,8 @@ struct Listing {
 
 /// With a form, the formulas are the fields' rates, and the kernel does one stage. Without, it only
 /// computes them.
-[[nodiscard]] Kernel lower(Formulas formulas, std::optional<StageForm> form,
-                           const std::vector<Table>& tables, Listing* listing = nullptr);
+[[nodiscard]] Kernel lower(Formulas formulas, const std::optional<StageForm>& form,
+                           const std::vector<Table>& tables, const Processor& processor = {},
+                           Listing* listing = nullptr);
 
 }  // namespace frkc::detail::lower

@@ -16,6 +16,7 @@ using Formulas = std::vector<Value>;
 struct StageForm {
   bool complex = false;
   bool anchored = false;
+  std::vector<bool> merged;  ///< the fields for merge_linear_terms, if any
 };
 
 /// The rates at a complex state and time: their real parts, and then their imaginary parts.
@@ -28,5 +29,12 @@ struct StageForm {
 /// terms of the state alone: a comparison of coordinates or of the time comes out as the model
 /// wrote it.
 [[nodiscard]] Formulas hoist_constant_factors(const Formulas& formulas);
+
+/// Multiplies out the stage's weights and the constants of these fields, so that each new value is
+/// one sum of products. The weights are rounded, which shifts a steady state a little.
+[[nodiscard]] Formulas merge_linear_terms(Formulas formulas, const std::vector<bool>& fields);
+
+/// Those that gain by it, and take part in no total that rounded weights would let drift.
+[[nodiscard]] std::vector<bool> fields_to_merge(const Formulas& rates);
 
 }  // namespace frkc::detail::lower

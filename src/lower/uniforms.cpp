@@ -6,7 +6,10 @@ namespace frkc::detail::lower {
 
 int Uniforms::add(Id node) {
   const auto [entry, added] = places_.try_emplace(node, static_cast<int>(results_.size()));
-  if (added) results_.push_back(position_of(node));
+  if (added) {
+    results_.push_back(position_of(node));
+    nodes_.push_back(node);
+  }
   return entry->second;
 }
 

@@ -41,6 +41,8 @@ class Simulation {
         crawl_watch_(problem.model, solver_),
         record_{.columns = 1 + problem.model.probes.size()} {
     solver_.engine().cancel_compilations_when([this] { return stop_poll_.poll(); });
+    solver_.engine().report_compilations_to(
+        [this](const std::string& line) { observer_.inform(line); });
   }
 
   ModelResult run() {

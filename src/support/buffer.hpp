@@ -2,27 +2,30 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdlib>
+#include <cstdint>
 #include <memory>
 
 namespace frkc::detail {
 
 class Buffer {
  public:
+  static constexpr std::int64_t huge_page_size = 1 << 18;  ///< in values
+
   Buffer() = default;
   /// The values are undefined.
   explicit Buffer(std::size_t size);
+  Buffer(Buffer&&) = default;
+  Buffer& operator=(Buffer&&) = default;
 
   /// Makes room for at least `size` values. If that takes new storage, it holds zeros.
   void reserve(std::size_t size);
+  /// Some of its values as a buffer of their own, which keeps the whole alive.
+  [[nodiscard]] Buffer part(std::size_t first, std::size_t size) const;
   [[nodiscard]] double* data() const { return values_.get(); }
   explicit operator bool() const { return values_ != nullptr; }
 
  private:
-  struct Free {
-    void operator()(double* values) const { std::free(values); }
-  };
-  std::unique_ptr<double, Free> values_;
+  std::shared_ptr<double> values_;
   std::size_t size_ = 0;
 };
 

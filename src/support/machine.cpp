@@ -46,6 +46,14 @@ int lanes() {
   return width;
 }
 
+int vector_registers() {
+#if defined(__x86_64__)
+  return lanes() == 8 ? 32 : 16;
+#else
+  return 32;
+#endif
+}
+
 Caches caches() {
   static const Caches sizes = [] {
     constexpr double mebibyte = 1 << 20;

@@ -8,6 +8,8 @@ namespace frkc::detail {
 /// The doubles in one vector: 8 with AVX-512, 4 with AVX2 and FMA, else 2. The environment's
 /// FRKC_LANES may lower that.
 [[nodiscard]] int lanes();
+/// How many such vectors the processor's registers hold.
+[[nodiscard]] int vector_registers();
 
 #if defined(__x86_64__)
 template <class Loop>

@@ -1,77 +1,83 @@
 #include "sweep/array_combination.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 #include "support/machine.hpp"
 
 namespace frkc::detail::sweep {
 namespace {
 
-constexpr std::array<double, piece_size> zero_piece{};
+alignas(64) constexpr std::array<double, piece_size> zero_piece{};
 constexpr std::size_t terms_per_loop = 6;
 
 struct CombinationLoop {
-  const double* base;
-  const double* origin;
-  std::array<const double*, terms_per_loop> terms;
-  const double* weights;
+  Rows<const double> base;
+  Rows<const double> origin;
+  const Rows<const double>* terms = nullptr;
+  const double* weights = nullptr;
 };
 
 template <std::size_t Count>
-[[gnu::always_inline]] inline void combine_terms(const CombinationLoop loop, std::int64_t count,
-                                                 double* target) {
-  std::array<double, Count> weights;
-  std::copy_n(loop.weights, Count, weights.begin());
-  const double* base = loop.base;
-  const double* origin = loop.origin;
-  const double* const* terms = loop.terms.data();
+void combine_terms(const CombinationLoop& loop, const Piece& piece, const Target& target) {
+  with_wide_vectors([&] {
+    std::array<double, Count + 1> weights;
+    std::array<const double*, Count + 1> terms;
+    for (std::size_t term = 0; term != Count; ++term) weights[term] = loop.weights[term];
+    const std::int64_t count = piece.count;
+    for (std::int64_t row = 0; row < piece.rows; ++row) {
+      for (std::size_t term = 0; term != Count; ++term) terms[term] = loop.terms[term][row];
+      const double* base = loop.base[row];
+      const double* origin = loop.origin[row];
+      double* first = target.rows[row];
+      double* twin = first + target.to_twin;
 #pragma omp simd
-  for (std::int64_t i = 0; i < count; ++i) {
-    double sum = weights[0] * (terms[0][i] - origin[i]);
+      for (std::int64_t i = 0; i < count; ++i) {
+        double value = base[i];
+        if constexpr (Count > 0) {
+          double sum = weights[0] * (terms[0][i] - origin[i]);
 #pragma GCC unroll 6
-    for (std::size_t term = 1; term < Count; ++term) {
-      sum += weights[term] * (terms[term][i] - origin[i]);
+          for (std::size_t term = 1; term < Count; ++term) {
+            sum += weights[term] * (terms[term][i] - origin[i]);
+          }
+          value += sum;
+        }
+        first[i] = twin[i] = value;
+      }
     }
-    target[i] = base[i] + sum;
-  }
+  });
 }
 
-void run_combination_loop(const CombinationLoop& loop, std::size_t terms, std::int64_t count,
-                          double* target) {
-  switch (terms) {
-    case 1: return combine_terms<1>(loop, count, target);
-    case 2: return combine_terms<2>(loop, count, target);
-    case 3: return combine_terms<3>(loop, count, target);
-    case 4: return combine_terms<4>(loop, count, target);
-    case 5: return combine_terms<5>(loop, count, target);
-    default: return combine_terms<terms_per_loop>(loop, count, target);
-  }
-}
+constexpr std::array combination_loops{combine_terms<0>,
+                                       combine_terms<1>,
+                                       combine_terms<2>,
+                                       combine_terms<3>,
+                                       combine_terms<4>,
+                                       combine_terms<5>,
+                                       combine_terms<terms_per_loop>};
 
-void write_piece(const ArrayCombination& combination, const Piece& piece, double* target) {
-  CombinationLoop loop{combination.base.in(piece), combination.origin.in(piece), {}, nullptr};
-  if (combination.count == 0) std::memmove(target, loop.base, piece.count * sizeof(double));
-  std::array<double, piece_size> partial;
-  for (std::size_t first = 0; first < combination.count; first += terms_per_loop) {
-    const std::size_t terms = std::min(terms_per_loop, combination.count - first);
-    for (std::size_t term = 0; term < terms; ++term) {
-      loop.terms[term] = combination.terms[first + term].in(piece);
-    }
-    loop.weights = &combination.weights[first];
-    const bool last = first + terms == combination.count;
-    with_wide_vectors([&] {
-      return run_combination_loop(loop, terms, piece.count, last ? target : partial.data());
-    });
-    loop.base = partial.data();
+/// Adds one loop's worth of the combination's terms, from the first, to `base`.
+void add_terms(const ArrayCombination& combination, std::size_t first, Rows<const double> base,
+               const Piece& piece, const Target& target) {
+  const std::size_t count = std::min(terms_per_loop, combination.count - first);
+  std::array<Rows<const double>, terms_per_loop> terms;
+  for (std::size_t term = 0; term < count; ++term) {
+    terms[term] = combination.terms[first + term].in(piece);
   }
+  combination_loops[count](
+      {base, combination.origin.in(piece), terms.data(), &combination.weights[first]}, piece,
+      target);
 }
 
 }  // namespace
 
-const double* Operand::in(const Piece& piece) const {
-  if (array) return array + piece.offset;
-  return last_stage_part < 0 ? zero_piece.data() : piece.last_stage[last_stage_part];
+void copy_rows(Rows<const double> source, const Piece& piece, const Target& target) {
+  combine_terms<0>({source, source}, piece, target);
+}
+
+Rows<const double> Operand::in(const Piece& piece) const {
+  if (array) return piece.in(array);
+  return last_stage_part < 0 ? Rows<const double>{zero_piece.data()}
+                             : piece.last_stage[last_stage_part];
 }
 
 bool ArrayCombination::reads(const double* array) const {
@@ -95,9 +101,17 @@ bool ArrayCombination::zero() const {
          std::all_of(terms.begin(), terms.end(), [](const Operand& term) { return term.zero(); });
 }
 
-void ArrayCombination::write(const Piece& piece, double* target) const {
-  for_each_part(piece, [&](const Piece& part) {
-    write_piece(*this, part, target + (part.offset - piece.offset));
+void ArrayCombination::write(const Piece& piece, const Target& target) const {
+  static_assert(capacity <= 2 * terms_per_loop);
+  const bool one_loop = count <= terms_per_loop;
+  if (one_loop && piece.count <= piece_size) {
+    return add_terms(*this, 0, base.in(piece), piece, target);
+  }
+  for_each_part(piece, [&](const Piece& part, std::int64_t row, std::int64_t column) {
+    if (one_loop) return add_terms(*this, 0, base.in(part), part, target.from(row, column));
+    std::array<double, piece_size> partial;
+    add_terms(*this, 0, base.in(part), part, {{partial.data(), part.count}});
+    add_terms(*this, terms_per_loop, {partial.data(), part.count}, part, target.from(row, column));
   });
 }
 

@@ -16,6 +16,32 @@ std::int64_t count_inside(const FixedArray& inside, const Box& box) {
   return count;
 }
 
+/// Where both lists have the same walls.
+std::vector<Span> common_spans(std::span<const Span> first, std::span<const Span> second) {
+  std::vector<Span> common;
+  while (!first.empty() && !second.empty()) {
+    const Span both{std::max(first[0].begin, second[0].begin),
+                    std::min(first[0].end, second[0].end), first[0].walls};
+    if (both.begin < both.end && both.walls == second[0].walls) common.push_back(both);
+    std::span<const Span>& behind = first[0].end == both.end ? first : second;
+    behind = behind.subspan(1);
+  }
+  return common;
+}
+
+/// Each of the parts lies within one of the spans.
+std::vector<Span> spans_without(std::span<const Span> spans, std::span<const Span> parts) {
+  std::vector<Span> left;
+  for (Span span : spans) {
+    for (; !parts.empty() && parts[0].begin < span.end; parts = parts.subspan(1)) {
+      if (span.begin < parts[0].begin) left.push_back({span.begin, parts[0].begin, span.walls});
+      span.begin = parts[0].end;
+    }
+    if (span.begin < span.end) left.push_back(span);
+  }
+  return left;
+}
+
 }  // namespace
 
 void Coverage::append(const Span& span) {
@@ -29,7 +55,7 @@ void Coverage::append(const Span& span) {
 }
 
 Coverage Coverage::of_vectors(const Domain& domain, const Box& box, const FixedArray* inside,
-                              std::int64_t wall_reach) {
+                              std::int64_t wall_reach, Bands bands) {
   Coverage coverage;
   coverage.box_ = box;
   coverage.clear_ = grown(box, {max_lanes, 0, 0});
@@ -59,15 +85,58 @@ Coverage Coverage::of_vectors(const Domain& domain, const Box& box, const FixedA
     coverage.end_list();
   };
 
-  if (!inside) {
+  if (inside) {
+    for_each_row(box, [&](const Index& row) {
+      add_row(row[1], row[2], coverage.near_wall(row, 1) || coverage.near_wall(row, 2));
+    });
+  } else {
     add_row(0, 0, false);
     add_row(0, 0, true);
-    return coverage;
   }
-  for_each_row(box, [&](const Index& row) {
-    add_row(row[1], row[2], coverage.near_wall(row, 1) || coverage.near_wall(row, 2));
-  });
+  if (bands.height > 1) coverage.add_bands(bands);
   return coverage;
+}
+
+void Coverage::add_bands(Bands bands) {
+  bands_ = bands;
+  first_band_ = starts_.size() - 1;
+  std::vector<std::size_t> rows(bands.height);
+  for (std::size_t first = 0; first < (masked_ ? first_band_ : 1); ++first) {
+    // No sweep asks for a band that runs past the last row of its plane.
+    for (std::size_t row = 0; masked_ && row < rows.size(); ++row) {
+      rows[row] = std::min(first + row, first_band_ - 1);
+    }
+    add_band(rows);
+  }
+}
+
+void Coverage::add_band(std::span<const std::size_t> rows) {
+  std::vector<Span> shared;
+  for (const Span& span : list(rows[0])) {
+    if (span.walls == Walls::none || (span.walls == Walls::along_x && bands_.meet_walls)) {
+      shared.push_back(span);
+    }
+  }
+  for (const std::size_t row : rows.subspan(1)) shared = common_spans(shared, list(row));
+  for (const Span& span : shared) append(span);
+  end_list();
+  for (const std::size_t row : rows) {
+    for (const Span& span : spans_without(list(row), shared)) append(span);
+    end_list();
+  }
+}
+
+Box Coverage::trimmed(const Box& box) const {
+  if (!masked_) return box;
+  Box hull = box;
+  std::swap(hull.begin[0], hull.end[0]);
+  for_each_row(box, [&](const Index& row) {
+    const std::span<const Span> all = spans(row);
+    if (all.empty()) return;
+    hull.begin[0] = std::min(hull.begin[0], all.front().begin);
+    hull.end[0] = std::max(hull.end[0], all.back().end);
+  });
+  return hull.intersection(box);
 }
 
 Coverage Coverage::of_cells(const Domain& domain, const FixedArray* inside) {

@@ -18,8 +18,6 @@ struct Tolerances {
   std::vector<double> absolute{1.0};
   /// How many unknowns in a row share an entry: all, a field's, or one.
   std::int64_t stretch = std::numeric_limits<std::int64_t>::max();
-
-  [[nodiscard]] double absolute_at(std::int64_t offset) const { return absolute[offset / stretch]; }
 };
 
 /// The largest magnitudes that a measure met in one field.
@@ -58,7 +56,7 @@ struct Epilogue {
   std::vector<Result> results;
   std::optional<Measure> measure;
 
-  /// The piece may be of any length.
+  /// The piece may be of any size.
   void apply(const Piece& piece, Tally& tally) const;
 };
 

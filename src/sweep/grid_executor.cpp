@@ -6,10 +6,26 @@
 #include <stdexcept>
 #include <utility>
 
+#include "support/machine.hpp"
 #include "support/random.hpp"
 #include "sweep/team.hpp"
 
 namespace frkc::detail::sweep {
+namespace {
+
+RowSink row_by_row(const RowSink& sink) {
+  return [&sink](const FinishedRun& runs) {
+    FinishedRun run = runs;
+    run.rows = 1;
+    for (std::int64_t row = 0; row < runs.rows; ++row, ++run.cell[1]) {
+      run.last = runs.last + row * runs.row_stride;
+      run.before_last = runs.before_last + row * runs.row_stride;
+      sink(run);
+    }
+  };
+}
+
+}  // namespace
 
 GridExecutor::GridExecutor(const Domain& domain, int fields, const FixedArray* inside, int threads)
     : domain_(domain),
@@ -77,7 +93,8 @@ double GridExecutor::execute(const Work<double>& work, bool from_zero) {
     plan_epilogue(work, carry);
     apply_epilogue();
   } else {
-    const TiledKernel& chosen = kernel_for({work.part, work.complex, work.anchor != no_slot});
+    const TiledKernel& chosen =
+        kernel_for({work.part, work.complex, work.anchor != no_slot}, work.stages.size());
     plan_streams(work, from_zero);
     std::span<const Stage<double>> left = work.stages;
     const std::int64_t depth = chosen.tiling.depth;
@@ -126,9 +143,10 @@ void GridExecutor::sweep_to_carry(const TiledKernel& tiled, std::span<const Stag
         const double* second =
             complex ? run.last + fields_ * run.component_stride : run.before_last;
         for (int field = 0; field < fields_; ++field) {
-          const std::int64_t offset = field * block.cells() + block.offset(run.cell);
-          std::copy_n(run.last + field * run.component_stride, run.count, carry[0].data() + offset);
-          std::copy_n(second + field * run.component_stride, run.count, carry[1].data() + offset);
+          const Piece piece = piece_of(field, run.cell, run.count, run.rows);
+          const std::int64_t start = field * run.component_stride;
+          copy_rows({run.last + start, run.row_stride}, piece, {piece.in(carry[0].data())});
+          copy_rows({second + start, run.row_stride}, piece, {piece.in(carry[1].data())});
         }
       },
       carried);
@@ -183,11 +201,12 @@ void GridExecutor::sweep_to_epilogue(const TiledKernel& tiled,
       tiled, stages, streams_, block,
       [&](const FinishedRun& run) {
         for (int field = 0; field < fields_; ++field) {
-          const double* real = run.last + field * run.component_stride;
-          const double* imaginary = complex ? real + fields_ * run.component_stride : nullptr;
-          epilogue_.apply(
-              {field * block.cells() + block.offset(run.cell), run.count, {real, imaginary}},
-              tallies_[run.thread]);
+          Piece piece = piece_of(field, run.cell, run.count, run.rows);
+          for (int part = 0; part < (complex ? 2 : 1); ++part) {
+            piece.last_stage[part] = {run.last + (part * fields_ + field) * run.component_stride,
+                                      run.row_stride};
+          }
+          epilogue_.apply(piece, tallies_[run.thread]);
         }
       },
       touched_);
@@ -204,7 +223,7 @@ void GridExecutor::clear_tallies(int threads) {
 
 void GridExecutor::apply_epilogue() {
   clear_tallies(threads_);
-  for_each_run([this](const Index& /*cell*/, const Piece& piece, int thread) {
+  for_each_piece([this](const Index& /*cell*/, const Piece& piece, int thread) {
     epilogue_.apply(piece, tallies_[thread]);
   });
 }
@@ -228,22 +247,27 @@ double GridExecutor::norm(const Norm<double>& norm) {
   return root_mean_square() / magnification;
 }
 
-void GridExecutor::for_each_run(
+Piece GridExecutor::piece_of(int field, const Index& cell, std::int64_t count,
+                             std::int64_t rows) const {
+  const Box& block = domain_.block;
+  return {field * block.cells() + block.offset(cell), count, rows, block.extent(0)};
+}
+
+void GridExecutor::for_each_piece(
     const std::function<void(const Index&, const Piece&, int)>& visit) const {
   const Box& block = domain_.block;
   const int axis = domain_.dimensions - 1;
   share_out(threads_, threads_, [&](std::int64_t share, int thread) {
-    Box slab = block;
-    slab.begin[axis] += share * block.extent(axis) / threads_;
-    slab.end[axis] = block.begin[axis] + (share + 1) * block.extent(axis) / threads_;
-    for (int field = 0; field < fields_; ++field) {
-      for_each_row(slab, [&](const Index& row) {
-        for (const Span& span : cells_.spans(row)) {
-          const Index cell{std::max(span.begin, slab.begin[0]), row[1], row[2]};
-          const std::int64_t count = std::min(span.end, slab.end[0]) - cell[0];
-          if (count > 0) visit(cell, {field * block.cells() + block.offset(cell), count}, thread);
-        }
-      });
+    Box part = block;
+    part.begin[axis] += share * block.extent(axis) / threads_;
+    part.end[axis] = block.begin[axis] + (share + 1) * block.extent(axis) / threads_;
+    for (int field = 0; field < fields_ && !part.empty(); ++field) {
+      for (Box slab = part; slab.begin[2] < part.end[2]; ++slab.begin[2]) {
+        slab.end[2] = slab.begin[2] + 1;
+        cells_.for_each_box(slab, [&](const Box& box) {
+          visit(box.begin, piece_of(field, box.begin, box.extent(0), box.extent(1)), thread);
+        });
+      }
     }
   });
 }
@@ -252,26 +276,38 @@ void GridExecutor::for_each_run(
 void GridExecutor::fill_rough(Slot target, Slot scale) {
   const double* scales = slots_.operand(scale, 0).array;
   double* values = slots_.writable(target, 0);
-  for_each_run([&](const Index& cell, const Piece& piece, int /*thread*/) {
+  for_each_piece([&](Index cell, const Piece& piece, int /*thread*/) {
     const std::uint64_t field = piece.offset / domain_.block.cells();
-    const std::int64_t first = domain_.number(cell);
-    for (std::int64_t i = 0; i < piece.count; ++i) {
-      const std::int64_t at = piece.offset + i;
-      double value = 0.9 + 0.2 * counted_random(field, first + i);
-      if (scales) {
-        value *= tolerances_.absolute_at(at) + tolerances_.relative * std::abs(scales[at]);
+    const double* absolute = &tolerances_.absolute[piece.offset / tolerances_.stretch];
+    const bool shared = tolerances_.stretch > 1;
+    const double relative = tolerances_.relative;
+    for (std::int64_t row = 0; row < piece.rows; ++row, ++cell[1]) {
+      const std::int64_t first = domain_.number(cell);
+      const std::int64_t parity = cell[0] + cell[1] + cell[2];
+      double* to = piece.in(values)[row];
+      with_wide_vectors([&, count = piece.count] {
+#pragma omp simd
+        for (std::int64_t i = 0; i < count; ++i) {
+          const double value = 0.9 + 0.2 * counted_random(field, first + i);
+          to[i] = ((parity + i) & 1) == 0 ? value : -value;
+        }
+      });
+      for (std::int64_t i = 0; scales && i < piece.count; ++i) {
+        to[i] *= absolute[shared ? 0 : row * piece.stride + i] +
+                 relative * std::abs(piece.in(scales)[row][i]);
       }
-      values[at] = (cell[0] + i + cell[1] + cell[2]) % 2 == 0 ? value : -value;
     }
   });
 }
 
 void GridExecutor::drop_non_finite(Slot slot) {
   double* values = slots_.writable(slot, 0);
-  for_each_run([values](const Index& /*cell*/, const Piece& piece, int /*thread*/) {
-    std::replace_if(
-        values + piece.offset, values + piece.offset + piece.count,
-        [](double value) { return !std::isfinite(value); }, 0.0);
+  for_each_piece([values](const Index& /*cell*/, const Piece& piece, int /*thread*/) {
+    for (std::int64_t row = 0; row < piece.rows; ++row) {
+      double* first = piece.in(values)[row];
+      std::replace_if(
+          first, first + piece.count, [](double value) { return !std::isfinite(value); }, 0.0);
+    }
   });
 }
 
@@ -280,7 +316,7 @@ void GridExecutor::scan(const TiledKernel& tiled, const Stage<double>& stage,
                         const RowSink& sink) {
   streams_.assign(1, {slots_.resolve(state, 0)});
   if (tiled.kernel.anchored) streams_.push_back({{slots_.operand(anchor, 0)}, Role::anchor});
-  sweeper_.run(tiled, {&stage, 1}, streams_, region, sink);
+  sweeper_.run(tiled, {&stage, 1}, streams_, region, row_by_row(sink));
 }
 
 void GridExecutor::scan(const TiledKernel& tiled, const Stage<double>& stage,
@@ -290,7 +326,7 @@ void GridExecutor::scan(const TiledKernel& tiled, const Stage<double>& stage,
     const int first_component = fields_ * static_cast<int>(streams_.size());
     streams_.push_back({slots_.resolve(state, 0), Role::current, first_component});
   }
-  sweeper_.run(tiled, {&stage, 1}, streams_, domain_.block, sink);
+  sweeper_.run(tiled, {&stage, 1}, streams_, domain_.block, row_by_row(sink));
 }
 
 }  // namespace frkc::detail::sweep

@@ -40,7 +40,8 @@ class GridExecutor : public ArrayExecutor<double> {
   void drop_non_finite(Slot slot) override;
   [[nodiscard]] std::span<double> values(Slot slot) override;
 
-  /// Runs one stage of another kernel on the cells of `region`, and stores nothing.
+  /// Runs one stage of another kernel on the cells of `region`, and stores nothing. The sink
+  /// gets one row at a time.
   void scan(const TiledKernel& tiled, const Stage<double>& stage, const Combination<double>& state,
             Slot anchor, const Box& region, const RowSink& sink);
   /// The same for a kernel whose components are those of several states in turn.
@@ -48,11 +49,13 @@ class GridExecutor : public ArrayExecutor<double> {
             std::span<const Combination<double>> states, const RowSink& sink);
 
   [[nodiscard]] const Coverage& cells() const { return cells_; }
+  [[nodiscard]] double rtol() const { return tolerances_.relative; }
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] std::int64_t exchanges() const { return sweeper_.exchanges(); }
 
  protected:
-  [[nodiscard]] virtual const TiledKernel& kernel_for(const Form& form) = 0;
+  /// For a Work of that many stages, which then runs.
+  [[nodiscard]] virtual const TiledKernel& kernel_for(const Form& form, std::size_t stages) = 0;
 
   /// An atol for each field: `of_errors` for a Work, which from now on finds its peaks too, and
   /// `of_norms` for norm() and fill_rough().
@@ -74,8 +77,11 @@ class GridExecutor : public ArrayExecutor<double> {
   void clear_tallies(int threads);
   void apply_epilogue();
   [[nodiscard]] double root_mean_square();
-  /// Visits each field of each run of cells that is inside.
-  void for_each_run(const std::function<void(const Index&, const Piece&, int thread)>& visit) const;
+  [[nodiscard]] Piece piece_of(int field, const Index& cell, std::int64_t count,
+                               std::int64_t rows) const;
+  /// Visits each field of all cells that are inside, with the first cell of each piece.
+  void for_each_piece(
+      const std::function<void(const Index&, const Piece&, int thread)>& visit) const;
 
   const Domain& domain_;
   int fields_;

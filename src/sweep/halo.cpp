@@ -103,7 +103,7 @@ void Halo::pack(const Patch& patch, const ArrayCombination& values, int field, s
   for (std::int64_t row = share * rows / shares; row < (share + 1) * rows / shares; ++row) {
     const Index cell{patch.source[0], patch.source[1] + row % patch.box.extent(1),
                      patch.source[2] + row / patch.box.extent(1)};
-    values.write({field * block.cells() + block.offset(cell), count}, packed + row * count);
+    values.write({field * block.cells() + block.offset(cell), count}, {{packed + row * count}});
   }
 }
 

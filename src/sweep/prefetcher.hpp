@@ -1,4 +1,4 @@
-// Fetching the next rows into the cache while a kernel runs.
+// The rows that kernels fetch into the cache while they run.
 #pragma once
 
 #include <algorithm>
@@ -6,57 +6,50 @@
 #include <cstdint>
 #include <vector>
 
+#include "kernel/arguments.hpp"
+
 namespace frkc::detail::sweep {
 
-/// Asks for memory a few cache lines at a time, between rows of arithmetic, so that the wait for
-/// the next plane hides behind the stages of this one.
+/// Deals rows out evenly to the calls of a kernel, which fetch them as they go.
 class Prefetcher {
  public:
   void clear() {
-    ranges_.clear();
+    rows_.clear();
     next_ = 0;
-    lines_ = 0;
+    credit_ = 0;
+  }
+  /// The offset may lie outside the array.
+  void add(const double* array, std::int64_t offset) {
+    rows_.push_back(address(array) + 8 * offset);
+  }
+  /// Spreads what was added over about this many calls.
+  void spread(std::int64_t calls) {
+    share_ = std::ssize(rows_);
+    calls_ = calls;
   }
 
-  void add(const double* first, std::int64_t count) {
-    if (!ranges_.empty() && ranges_.back().end == first) {
-      ranges_.back().end += count;
-    } else {
-      ranges_.push_back({first, first + count});
-    }
-    lines_ += count / line + 1;
-  }
-
-  /// Spreads what was added over this many calls of fetch().
-  void spread(std::int64_t calls) { quota_ = std::min(lines_ / calls + 1, most_in_flight); }
-
-  void fetch() {
-    for (std::int64_t left = quota_; left > 0 && next_ < ranges_.size();) {
-      Range& range = ranges_[next_];
-      const std::int64_t lines = std::min(left, (range.end - range.first + line - 1) / line);
-      for (std::int64_t i = 0; i < lines; ++i) __builtin_prefetch(range.first + i * line, 0, 2);
-      if (range.end - range.first <= lines * line) {
-        ++next_;
-      } else {
-        range.first += lines * line;
-      }
-      left -= lines;
+  /// What a call is not given, it fetches from its own first row, to no effect.
+  void deal(kernel::Arguments& call, int fetches, bool whole_row) {
+    const kernel::Integer idle = address(call.data(0));
+    if (whole_row) credit_ += share_;
+    for (int i = 0; i < fetches; ++i) {
+      const bool due = whole_row && credit_ > 0 && next_ < rows_.size();
+      call.upcoming[i] = due ? rows_[next_++] : idle;
+      if (due) credit_ -= calls_;
     }
   }
 
  private:
-  struct Range {
-    const double* first;
-    const double* end;
-  };
-  static constexpr std::int64_t line = 8;
-  /// More would only wait for a free miss buffer.
-  static constexpr std::int64_t most_in_flight = 64;
+  static kernel::Integer address(const double* values) {
+    return static_cast<kernel::Integer>(reinterpret_cast<std::uintptr_t>(values));
+  }
 
-  std::vector<Range> ranges_;
+  std::vector<kernel::Integer> rows_;
   std::size_t next_ = 0;
-  std::int64_t lines_ = 0;
-  std::int64_t quota_ = 0;
+  // Each call earns share_ / calls_ rows.
+  std::int64_t share_ = 0;
+  std::int64_t calls_ = 1;
+  std::int64_t credit_ = 0;
 };
 
 }  // namespace frkc::detail::sweep

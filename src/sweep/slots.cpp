@@ -8,13 +8,27 @@
 
 namespace frkc::detail::sweep {
 
+/// Arrays of middling size lie together, where they share huge pages. Each starts in other sets of
+/// the caches than the last, as a combination reads the same cells of them all.
+Buffer Slots::new_array() {
+  constexpr std::size_t way = 8192;
+  constexpr std::size_t stagger = 584;
+  constexpr std::size_t most_together = std::size_t{1} << 23;
+  const std::size_t number = arrays_++;
+  if (size_ < 4 * way) return Buffer(size_);
+  const std::size_t stride = (size_ + way - 1) / way * way + way;
+  const std::size_t together = std::clamp<std::size_t>(most_together / stride, 1, 8);
+  if (number % together == 0) block_ = Buffer(together * stride);
+  return block_.part(number % together * stride + number * stagger % way, size_);
+}
+
 Buffer Slots::take() {
   if (!spare_.empty()) {
     Buffer buffer = std::move(spare_.back());
     spare_.pop_back();
     return buffer;
   }
-  Buffer buffer(size_);
+  Buffer buffer = new_array();
   if (masked_) std::fill_n(buffer.data(), size_, std::numeric_limits<double>::quiet_NaN());
   return buffer;
 }

@@ -31,10 +31,14 @@ class Slots {
   [[nodiscard]] ArrayCombination resolve(const Combination<double>& combination, int part) const;
 
  private:
+  [[nodiscard]] Buffer new_array();
+
   std::size_t size_;
   bool masked_;
   std::array<std::array<Buffer, 2>, slot_count> parts_;
   std::vector<Buffer> spare_;
+  Buffer block_;  ///< the latest that arrays were cut from
+  std::size_t arrays_ = 0;
 };
 
 }  // namespace frkc::detail::sweep

@@ -14,6 +14,7 @@ namespace sweep {
 namespace {
 
 constexpr std::size_t stage_numbers = 5;
+constexpr int fetches = 2;
 
 void check_axis(const StencilShape& shape, std::size_t number) {
   const StencilAxis& axis = shape.axes[number];
@@ -106,6 +107,9 @@ struct StencilRows {
   void run(const Row& row, bool anchored) const {
     thread_local std::vector<double*> rows;
     thread_local std::array<std::vector<double>, 2> spares;
+    for (std::int64_t x = row.cell[0]; x < row.exact_end; x += max_lanes) {
+      for (int i = 0; i < fetches; ++i) fetch(row.upcoming[i], 8 * (x - row.origin));
+    }
     if (domain.walled(0)) fill_ghosts_along_x(row);
     rows.resize(offsets.cells() + (anchored ? 3 : 1) * shape.fields);
     for (std::int64_t number = 0; number < std::ssize(rows); ++number) {
@@ -131,19 +135,19 @@ struct StencilRows {
   }
 
   [[nodiscard]] RowKernel kernel(bool anchored) const {
-    Phase phase{.context = this};
+    Phase phase{.single = {.fetches = fetches}, .context = this};
     if (anchored) {
-      phase.run = [](const Row& row) {
+      phase.single.run = [](const Row& row) {
         static_cast<const StencilRows*>(row.context)->run(row, true);
       };
     } else {
-      phase.run = [](const Row& row) {
+      phase.single.run = [](const Row& row) {
         static_cast<const StencilRows*>(row.context)->run(row, false);
       };
     }
     const auto add_fields = [&](Role role, std::int64_t dy, std::int64_t dz) {
       for (int field = 0; field < shape.fields; ++field)
-        phase.rows.push_back({role, field, dy, dz});
+        phase.single.rows.push_back({role, field, dy, dz, true, role == Role::next});
     };
     for (std::int64_t dz = -reach[2]; dz <= reach[2]; ++dz) {
       for (std::int64_t dy = -reach[1]; dy <= reach[1]; ++dy) add_fields(Role::current, dy, dz);
@@ -176,7 +180,7 @@ class StencilExecutor final : private StencilRows, public GridExecutor {
   using GridExecutor::run;
 
  private:
-  const TiledKernel& kernel_for(const Form& form) override {
+  const TiledKernel& kernel_for(const Form& form, std::size_t /*stages*/) override {
     const auto [entry, added] = kernels_.try_emplace(form.anchored);
     TiledKernel& tiled = entry->second;
     if (!added) return tiled;

@@ -51,7 +51,7 @@ void Sweeper::run(const TiledKernel& tiled, std::span<const Stage<double>> stage
                     std::span(arrays_).subspan(loaded)};
 
   tiles_.clear();
-  for (const Box& tile : tiled.tiling.tiles) {
+  for (const Box& tile : tiled.tiling.tiles_for(stages.size())) {
     if (has_cells(tile.intersection(region))) tiles_.push_back(tile.intersection(region));
   }
   const auto is_inner = [&](const Box& tile) { return !halo.needs_peers(sweep.around(tile)); };

@@ -35,7 +35,7 @@ class Sweeper {
   std::vector<double> uniforms_;
   std::vector<const double*> arrays_;
   std::vector<Box> tiles_;
-  std::vector<std::vector<double>> shells_;
+  std::vector<Buffer> shells_;
   std::vector<Wavefront> wavefronts_;
   std::int64_t exchanges_ = 0;
 };

@@ -7,11 +7,13 @@
 #include <array>
 #include <atomic>
 #include <cstdlib>
+#include <ctime>
 #include <exception>
 #include <numeric>
 #include <set>
 
 #include "support/machine.hpp"
+#include "sweep/thread_governor.hpp"
 
 namespace frkc::detail::sweep {
 namespace {
@@ -43,6 +45,43 @@ std::vector<std::int64_t> cpus_of_this_thread() {
   return cpus;
 }
 
+double seconds_of(clockid_t clock) {
+  timespec now{};
+  clock_gettime(clock, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+template <class Work>
+double processor_seconds(const Work& work) {
+  const double start = seconds_of(CLOCK_THREAD_CPUTIME_ID);
+  work();
+  return seconds_of(CLOCK_THREAD_CPUTIME_ID) - start;
+}
+
+/// Returns the processor time of the tasks.
+double run_team(std::int64_t count, int threads,
+                const std::function<void(std::int64_t, int)>& task) {
+  std::atomic<std::int64_t> taken{0};
+  std::atomic_flag failed;
+  std::exception_ptr failure;
+  double busy = 0;
+#pragma omp parallel num_threads(threads) reduction(+ : busy)
+  busy += processor_seconds([&] {
+    const FlushSubnormals flush;
+    const int thread = omp_get_thread_num();
+    try {
+      // A thread's first item is always the same one, whose data may still be in its cache.
+      for (std::int64_t item = thread; item < count; item = omp_get_num_threads() + taken++) {
+        task(item, thread);
+      }
+    } catch (...) {
+      if (!failed.test_and_set()) failure = std::current_exception();
+    }
+  });
+  if (failure) std::rethrow_exception(failure);
+  return busy;
+}
+
 }  // namespace
 
 ThreadRoom thread_room() {
@@ -57,28 +96,18 @@ ThreadRoom thread_room() {
 
 void share_out(std::int64_t count, int threads,
                const std::function<void(std::int64_t, int)>& task) {
-  if (threads <= 1 || count <= 1) {
+  const int wanted = static_cast<int>(std::min<std::int64_t>(threads, count));
+  const auto alone = [&] {
     const FlushSubnormals flush;
     for (std::int64_t item = 0; item < count; ++item) task(item, 0);
-    return;
-  }
-  std::atomic<std::int64_t> taken{0};
-  std::atomic_flag failed;
-  std::exception_ptr failure;
-#pragma omp parallel num_threads(threads)
-  {
-    const FlushSubnormals flush;
-    const int thread = omp_get_thread_num();
-    try {
-      // A thread's first item is always the same one, whose data may still be in its cache.
-      for (std::int64_t item = thread; item < count; item = omp_get_num_threads() + taken++) {
-        task(item, thread);
-      }
-    } catch (...) {
-      if (!failed.test_and_set()) failure = std::current_exception();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  };
+  if (wanted <= 1) return alone();
+  thread_local ThreadGovernor governor;
+  const double start = seconds_of(CLOCK_MONOTONIC);
+  const int allowed = governor.threads(threads);
+  const double busy = allowed == 1 ? processor_seconds(alone) : run_team(count, allowed, task);
+  // Work with fewer items than threads says nothing about the cores.
+  if (wanted == threads) governor.note(threads, seconds_of(CLOCK_MONOTONIC) - start, busy);
 }
 
 }  // namespace frkc::detail::sweep

@@ -17,7 +17,7 @@ struct ThreadRoom {
 [[nodiscard]] ThreadRoom thread_room();
 
 /// Calls task(item, thread) for each item below `count`, with subnormals flushed. The first
-/// exception reaches the caller.
+/// exception reaches the caller. It uses fewer threads while other programs take their cores.
 void share_out(std::int64_t count, int threads, const std::function<void(std::int64_t, int)>& task);
 
 }  // namespace frkc::detail::sweep

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "support/buffer.hpp"
 #include "sweep/sweep.hpp"
 
 namespace frkc::detail::sweep {
@@ -13,30 +14,36 @@ namespace frkc::detail::sweep {
 /// before it writes them. Its shell, the cells of other tiles, is saved before any tile starts.
 class TileLoader {
  public:
-  void begin(const Sweep& sweep, const Box& tile, std::vector<double>& shell);
+  void begin(const Sweep& sweep, const Box& tile, Buffer& shell);
   void save_shell();
-  /// Rows must come in the order of planes, then rows, then streams. `target` is the place of
-  /// x = origin in the stream's first field.
-  void load(std::size_t stream, const Index& row, double* target, std::int64_t origin,
-            std::int64_t field_stride);
+  /// `cells` lie in one plane of constant z, and `target` is for the first field of their first.
+  void load(std::size_t stream, const Box& cells, const Target& target,
+            std::int64_t field_stride) const;
 
  private:
+  /// Cells that lie in one patch of the halo, and all inside or all outside the tile.
+  struct Part {
+    Box box;
+    const Halo::Patch* patch = nullptr;
+    std::int64_t in_shell = -1;  ///< the cells of the shell before it, if it belongs to the shell
+  };
   struct Run {
     std::int64_t begin = 0;
     std::int64_t end = 0;
     std::int64_t stretch = 0;
     bool own = false;
   };
-  template <class Visit>
-  void for_each_run(std::size_t stream, const Index& row, Visit visit) const;
-  [[nodiscard]] Piece piece(const Halo::Patch& patch, const Index& cell, std::int64_t count,
-                            int field) const;
+
+  void find_runs(int axis, const Box& tile, const Box& loaded);
+  /// Where a part's cells of one plane are in a slot's first field.
+  [[nodiscard]] Piece piece(const Part& part, const Box& cells) const;
+  [[nodiscard]] double* saved(const Part& part, std::size_t stream) const;
 
   const Sweep* sweep_ = nullptr;
-  Box tile_;
-  std::vector<Run> runs_;
-  std::vector<double>* shell_ = nullptr;
-  std::size_t shell_position_ = 0;
+  std::array<std::vector<Run>, 3> runs_;
+  std::vector<Part> parts_;
+  Buffer* shell_ = nullptr;
+  std::int64_t shell_cells_ = 0;
 };
 
 }  // namespace frkc::detail::sweep

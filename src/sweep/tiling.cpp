@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "support/machine.hpp"
 
@@ -17,6 +18,9 @@ constexpr double trip_to_memory = 8;  ///< of an unknown, out and back, once for
 constexpr double row_call = 80;
 constexpr double meeting_of_threads = 1e4;
 
+constexpr double first_level = 40 << 10;  ///< bytes of that cache
+constexpr std::int64_t planes_at_once = 4;
+
 /// Weighs the depth of a sweep, which saves trips to memory and messages, against the margins that
 /// its tiles recompute.
 class CostModel {
@@ -27,6 +31,7 @@ class CostModel {
   /// How many tiles there are along each axis.
   [[nodiscard]] Index cuts(int depth) const {
     Index counts{1, 1, 1};
+    counts[0] = strips_for_first_level(depth);
     fit_cache(depth, counts);
     const int plane_axis = domain_.plane_axis();
     if (domain_.split[plane_axis] > 1 && overlap_pays(depth)) counts[plane_axis] = 3;
@@ -58,7 +63,30 @@ class CostModel {
            (loaded * trip_to_memory + per_sweep / unknowns()) / depth;
   }
 
+  /// In 2-D, as many bands as leave a stage's rows in the first-level cache for the next stage. In
+  /// 3-D one band of several planes, so that the second level serves most of a stage's loads.
+  [[nodiscard]] Index advance(const Index& counts) const {
+    if (domain_.dimensions == 1) return {0, 1, 1};
+    const std::int64_t height = std::max(kernel_.bands.height, 2);
+    if (domain_.dimensions == 3) return {0, std::max<std::int64_t>(height, 4), planes_at_once};
+    const auto rows =
+        static_cast<std::int64_t>(first_level / (arrays() * width(0, counts) * sizeof(double)));
+    return {0, std::clamp<std::int64_t>(rows / height, 1, 64 / height) * height, 1};
+  }
+
+  [[nodiscard]] bool slots_leave_cache() const {
+    return 4 * unknowns() * sizeof(double) > caches().second_level;
+  }
+
  private:
+  /// Those that have a ring. A fixed array counts half, as many vary along one axis only.
+  [[nodiscard]] double arrays() const {
+    double count =
+        (kernel_.anchored ? 4 : 2) * kernel_.components + 0.5 * double(kernel_.fixed.size());
+    for (const int writer : kernel_.scratch_writers) count += scratch_copies(kernel_, writer);
+    return count;
+  }
+
   [[nodiscard]] double unknowns() const {
     return double(domain_.block.cells() * kernel_.components);
   }
@@ -91,20 +119,24 @@ class CostModel {
 
   [[nodiscard]] double footprint(int depth, const Index& counts) const {
     const int plane_axis = domain_.plane_axis();
-    const std::int64_t ring = (depth + 1) * kernel_.reach[plane_axis] + 1;
-    std::int64_t planes = ring * ((kernel_.anchored ? 4 : 2) * kernel_.components);
-    planes += ring * std::ssize(kernel_.fixed) / 2;
-    for (const int writer : kernel_.scratch_writers) {
-      const Phase& phase = kernel_.phases[writer];
-      const std::int64_t lag = phase.low[plane_axis] + phase.high[plane_axis];
-      planes += lag == 0 ? 1 : depth * (lag + 1);
-    }
-    double bytes = double(planes * sizeof(double));
+    const std::int64_t planes =
+        (depth + 1) * kernel_.reach[plane_axis] + (domain_.dimensions == 3 ? planes_at_once : 1);
+    double bytes = arrays() * double(planes * sizeof(double));
     for (const int axis : {0, domain_.row_axis()}) {
       const double margins = double(margin_count(axis, counts)) / double(counts[axis]);
       bytes *= width(axis, counts) + margins * double(depth * kernel_.reach[axis]) / 2;
     }
     return bytes;
+  }
+
+  /// So many that a band's rows stay there from stage to stage, if the margins then stay small.
+  [[nodiscard]] std::int64_t strips_for_first_level(int depth) const {
+    if (domain_.dimensions != 2) return 1;
+    const double widest = first_level / (arrays() * (kernel_.bands.height + 1) * sizeof(double));
+    const double strips = double(domain_.block.extent(0)) / widest;
+    const bool pays =
+        strips > 1.5 && widest > std::max(192.0, 8.0 * double(depth * kernel_.reach[0]));
+    return pays ? static_cast<std::int64_t>(std::ceil(strips)) : 1;
   }
 
   void fit_cache(int depth, Index& counts) const {
@@ -187,6 +219,14 @@ std::vector<Box> cut_block(const Box& block, const Index& counts) {
 
 }  // namespace
 
+int scratch_copies(const RowKernel& kernel, int writer) {
+  const Phase& phase = kernel.phases[writer];
+  const auto overlaps = [&](int axis) {
+    return phase.low[axis] + phase.high[axis] > kernel.reach[axis];
+  };
+  return phase.done_ahead || overlaps(1) || overlaps(2) ? 2 : 1;
+}
+
 int useful_threads(std::int64_t unknowns, int at_most) {
   constexpr std::int64_t unknowns_per_thread = 8000;
   const int available = at_most > 0 ? at_most : omp_get_max_threads();
@@ -201,15 +241,23 @@ Tiling choose_tiling(const Domain& domain, const RowKernel& kernel, const Tiling
                        : useful_threads(domain.block.cells() * kernel.components, options.threads);
   const CostModel model(domain, kernel, tiling.threads);
   tiling.depth = options.depth > 0 ? options.depth : best_depth(model);
-  Index counts = model.cuts(tiling.depth);
-  if (options.depth == 0) tiling.depth = deepest_sweep(domain, model, tiling.depth, counts);
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::int64_t size = options.tile[axis];
-    if (size > 0) counts[axis] = round_up(domain.block.extent(axis), size) / size;
+  const int best = tiling.depth;
+  if (options.depth == 0) tiling.depth = deepest_sweep(domain, model, best, model.cuts(best));
+  std::size_t most_tiles = 1;
+  Index last_counts{0, 0, 0};
+  for (int stages = tiling.depth; stages > 0; --stages) {
+    Index counts = model.cuts(std::min(stages, best));
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::int64_t size = options.tile[axis];
+      if (size > 0) counts[axis] = round_up(domain.block.extent(axis), size) / size;
+    }
+    if (std::exchange(last_counts, counts) == counts) continue;
+    tiling.tiles[stages] = cut_block(domain.block, counts);
+    most_tiles = std::max(most_tiles, tiling.tiles[stages].size());
   }
-  tiling.advance = domain.dimensions == 2 ? 2 : 1;
-  tiling.tiles = cut_block(domain.block, counts);
-  tiling.threads = std::min(tiling.threads, static_cast<int>(tiling.tiles.size()));
+  tiling.advance = model.advance(model.cuts(1));
+  tiling.prefetches = domain.dimensions > 1 && model.slots_leave_cache();
+  tiling.threads = std::min(tiling.threads, static_cast<int>(most_tiles));
   return tiling;
 }
 

@@ -1,6 +1,7 @@
 // The cost model that chooses the depth of a sweep and its tiles.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "kernel/row_kernel.hpp"
@@ -19,12 +20,21 @@ struct TilingOptions {
 /// run `depth` stages on its own while it is in cache.
 struct Tiling {
   int depth = 1;  ///< the same on every rank
-  /// The planes that a phase does in one turn. With two short rows, it need not wait for the last
-  /// stores of the phase before it.
-  int advance = 1;
+  /// The size of the window that a wavefront moves over a tile. Its rows are whole.
+  Index advance{0, 1, 1};
+  bool prefetches = false;  ///< the slots are too large to stay in cache
   int threads = 1;
-  std::vector<Box> tiles;
+  /// Sweeps of fewer stages need less of the cache, and so fewer tiles. By their most stages.
+  std::map<int, std::vector<Box>> tiles;
+
+  [[nodiscard]] const std::vector<Box>& tiles_for(std::size_t stages) const {
+    return tiles.lower_bound(static_cast<int>(stages))->second;
+  }
 };
+
+/// Of each scratch array that a phase writes. Each stage overwrites the rows of the stage before,
+/// or, if that still needs them, of the one before that.
+[[nodiscard]] int scratch_copies(const RowKernel& kernel, int writer);
 
 /// The most threads that pay for themselves on this many unknowns.
 [[nodiscard]] int useful_threads(std::int64_t unknowns, int at_most);

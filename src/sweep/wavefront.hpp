@@ -1,62 +1,75 @@
 // Running the stages of a sweep through one tile, each a row behind the last.
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "support/buffer.hpp"
+#include "support/machine.hpp"
 #include "sweep/prefetcher.hpp"
+#include "sweep/rings.hpp"
 #include "sweep/sweep.hpp"
 #include "sweep/tile_loader.hpp"
 
 namespace frkc::detail::sweep {
 
-/// Runs all stages of a sweep over one tile. Each stage follows a few planes behind the one before
-/// it, so only a ring of planes is alive, and that stays in cache. A thread keeps one Wavefront.
+/// Runs all stages of a sweep over one tile. A window of a few rows moves along y, and then along
+/// z. Each stage works in that window, moved back by what the stages before it still need, so it
+/// finds its rows in cache and no cell is computed twice. A thread keeps one Wavefront.
 class Wavefront {
  public:
-  void save_shell(const Sweep& sweep, const Box& tile, std::vector<double>& shell);
-  void run(const Sweep& sweep, const Box& tile, std::vector<double>& shell, int thread);
+  void save_shell(const Sweep& sweep, const Box& tile, Buffer& shell);
+  void run(const Sweep& sweep, const Box& tile, Buffer& shell, int thread);
 
  private:
+  /// Places in cursors_: those of the two routines, and the rows that they write.
+  struct Cursors {
+    std::size_t single = 0;
+    std::size_t band = 0;
+    std::size_t written = 0;
+    std::size_t end = 0;
+  };
   /// One phase of one stage.
   struct Step {
     const Phase* phase = nullptr;
-    std::int64_t lag = 0;  ///< in planes, behind the one just loaded
+    std::int64_t stage = 0;
+    Index lag{0, 0, 0};  ///< behind the rows just loaded
     Box cells;
-    Row row;
-    Cursor wrapped;  ///< the row whose ends are then copied round, if any
-  };
-  struct Ring {
-    std::int64_t start = 0;  ///< in the storage
-    std::int64_t stage_stride = 0;
-    std::int64_t components = 1;
+    const double* uniforms = nullptr;
+    Cursors cursors;
+    std::int64_t repeated = 0;  ///< its first rows, which stand again after its last
   };
 
-  void lay_out_rings();
   void lay_out_steps();
-  [[nodiscard]] Cursor cursor(const RowReference& reference, int stage) const;
-  void want(std::span<const double* const> arrays, Box cells, std::int64_t first_plane);
-  void load(std::int64_t plane);
-  void compute(Step& step, std::int64_t plane);
-  void copy_ends_round(double* first_cell) const;
-  void finish(std::int64_t plane, int thread) const;
+  void add_step(int stage, int number);
+  Cursors add_cursors(int stage, int number);
+  [[nodiscard]] Box next_window(Box window) const;
+  void want(std::span<const double* const> arrays, const Box& cells);
+  void load(const Box& window);
+  void compute(const Step& step, const Box& window);
+  void call(const Routine& routine, std::size_t cursors, std::span<const Span> spans, bool whole);
+  void copy_ends_round(const Cursor& cursor, std::int64_t first_y, std::int64_t end_y,
+                       std::int64_t z) const;
+  void repeat_rows(const Step& step, const Box& window);
+  void finish(const Box& window, int thread) const;
+  [[nodiscard]] double* row_at(const Cursor& cursor, const Index& cell) const;
+  /// Visits boxes whose rows are evenly spaced in the rings.
+  template <class Visit>
+  void for_each_slab(const Box& cells, Visit visit) const;
 
   const Sweep* sweep_ = nullptr;
   Box tile_;
   Box around_;
+  bool wraps_ = false;
+  std::int64_t lanes_ = lanes();
   int plane_axis_ = 1;
   int row_axis_ = 2;
-  std::int64_t origin_ = 0;  ///< the x that row pointers stand for
-  Index padding_{0, 0, 0};
-  std::int64_t pitch_ = 0;
-  std::vector<Ring> rings_;  ///< the four of Role, then one for each scratch array
-  /// A table for the first four rings, one for each scratch ring, one for each fixed array.
-  std::vector<std::int64_t> plane_offsets_;
-  std::int64_t table_size_ = 0;
+  Index lag_{0, 0, 0};  ///< of the last stage
   std::vector<Step> steps_;
-  std::vector<Cursor> cursors_;  ///< their planes and rows count from `around_`
-  Buffer storage_;
+  std::vector<Cursor> cursors_;
+  std::vector<Cursors> places_;  ///< for each phase, in even and in odd stages
+  Row row_;
+  Rings rings_;
+  Buffer kept_rows_;
   TileLoader loader_;
   Prefetcher prefetcher_;
 };

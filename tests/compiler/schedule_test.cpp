@@ -73,7 +73,7 @@ TEST_F(Scheduler, NoPhaseOfARandomFormulaReadsWhatIsNotYetWritten) {
       const kernel::Phase& reader = kernel.layout.phases[phase];
       for (const lower::Instruction& instruction : kernel.code[phase].programs.back()) {
         if (instruction.code != lower::Code::load) continue;
-        const kernel::RowReference& row = reader.rows[instruction.index];
+        const kernel::RowReference& row = reader.single.rows[instruction.index];
         kernel::Phase source{.low = kernel.layout.reach, .high = kernel.layout.reach};
         if (row.role == kernel::Role::scratch) {
           ASSERT_LT(kernel.layout.scratch_writers[row.index], phase);

@@ -111,7 +111,9 @@ TEST_F(KernelCache, EveryFunctionCompilesForEveryVectorWidth) {
   program.push_back({.code = backend::Code::store, .operands = {last + 1}});
   for (const int lanes : {2, 4, 8}) {
     const std::string source =
-        backend::generate_source({{{program, program, program, program}}}, lanes);
+        backend::generate_source({.layout = {.phases = {{.single = {.rows = {{}}}}}},
+                                  .code = {{{program, program, program, program}}}},
+                                 lanes);
     EXPECT_TRUE(backend::load_library(backend::Compiler(lanes), source)) << lanes;
   }
 }

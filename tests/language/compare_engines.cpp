@@ -26,6 +26,8 @@ std::vector<double> after_stages(const model::Model& model, engine::EngineOption
   engine::Engine engine(equations, options);
   engine.set_initial_state(0, model.time.start);
 
+  const double atol = 1e-3;
+  engine.executor().set_tolerances(1e-3, {&atol, 1});  // loose enough to merge linear terms
   constexpr double length = 2e-4;
   std::vector<Stage<double>> stages(11);
   double time = model.time.start;

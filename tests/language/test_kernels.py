@@ -43,8 +43,13 @@ def test_check_prints_the_kernel_after_each_pass(tmp_path):
         "discretising",
         "add_stage_update",
         "hoist_constant_factors",
+        "merge_linear_terms",
         "split_into_phases",
         "select_instructions",
+        "fuse_phases",
+        "join_rows",
+        "carry_along_x",
+        "interleave_slow_chains",
     ]
     before, after = text.split("after hoist_constant_factors")
     assert "u[x+1]" in before

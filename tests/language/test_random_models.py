@@ -45,4 +45,4 @@ def test_back_ends_tilings_and_threads_agree(seed, tmp_path):
     cells = np.prod(model.grid.cells) if model.grid.inside is None else model.grid.inside.sum()
     assert finite == cells * len(model.fields)
     assert among_tilings == 0
-    assert between_back_ends < 1e-12
+    assert between_back_ends == 0

@@ -39,10 +39,10 @@ TEST(CostModel, TilesCoverEachCellOnce) {
     const Tiling tiling = tiling_of(cells, 1 + round % 2, threads);
     const Box whole{.end = cells};
     std::int64_t covered = 0;
-    for (const Box& tile : tiling.tiles) {
+    for (const Box& tile : tiling.tiles.at(tiling.depth)) {
       covered += tile.intersection(whole).cells();
       const auto overlaps = [&](const Box& other) { return !tile.intersection(other).empty(); };
-      ASSERT_EQ(std::ranges::count_if(tiling.tiles, overlaps), 1);
+      ASSERT_EQ(std::ranges::count_if(tiling.tiles.at(tiling.depth), overlaps), 1);
     }
     EXPECT_EQ(covered, whole.cells());
     EXPECT_LE(tiling.threads, threads);
@@ -53,13 +53,14 @@ TEST(CostModel, ALargeGridGetsDeepSweepsAndWorkForEveryThread) {
   const Tiling tiling = tiling_of({4000, 4000, 1}, 1, 4);
   EXPECT_GE(tiling.depth, 8);
   EXPECT_EQ(tiling.threads, 4);
-  EXPECT_TRUE(tiling.tiles.size() % 4 == 0 || tiling.tiles.size() >= 32);
+  EXPECT_TRUE(tiling.tiles.at(tiling.depth).size() % 4 == 0 ||
+              tiling.tiles.at(tiling.depth).size() >= 32);
 }
 
 TEST(CostModel, ASmallGridGetsOneThreadAndOneTile) {
   const Tiling tiling = tiling_of({32, 32, 1}, 1, 8);
   EXPECT_EQ(tiling.threads, 1);
-  EXPECT_EQ(tiling.tiles.size(), 1U);
+  EXPECT_EQ(tiling.tiles.at(tiling.depth).size(), 1U);
 }
 
 TEST(CostModel, AWiderStencilGetsShallowerSweeps) {
@@ -77,7 +78,7 @@ TEST(CostModel, SavedMarginsFitInOneCopyOfTheState) {
   const Index cells{200, 200, 200};
   const Tiling tiling = tiling_of(cells, 1, 8);
   std::int64_t margins = 0;
-  for (const Box& tile : tiling.tiles) {
+  for (const Box& tile : tiling.tiles.at(tiling.depth)) {
     margins += grown(tile, tiling.depth * Index{1, 1, 1}).intersection({.end = cells}).cells() -
                tile.cells();
   }

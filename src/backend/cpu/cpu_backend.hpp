@@ -1,7 +1,6 @@
 // The back end that writes C++ for this CPU's vectors, compiles it and loads it.
 #pragma once
 
-#include <array>
 #include <vector>
 
 #include "backend/backend.hpp"
@@ -20,7 +19,6 @@ class CpuBackend final : public Backend {
 
  private:
   Compiler compiler_;
-  std::array<void*, function_count> vector_functions_{};
   kernel::Host host_;
 };
 

@@ -4,19 +4,13 @@
 #include <cmath>
 #include <vector>
 
+#include "backend/host.hpp"
+#include "backend/interpreter/vector_loops.hpp"
 #include "lower/program.hpp"
 #include "support/machine.hpp"
 
 namespace frkc::detail::backend {
 namespace {
-
-struct Operands {
-  const double* a;
-  const double* b;
-  const double* c;
-  double* out;
-  std::int64_t count;
-};
 
 template <class Formula>
 [[gnu::always_inline]] inline void for_all(const Operands on, Formula formula) {
@@ -53,6 +47,29 @@ void apply_to_all(Code code, Function function, const Operands& on) {
   }
 }
 
+/// Returns false, and does nothing, for an operation that rounds alike in any code.
+bool apply_as_compiled(const Instruction& instruction, const Operands& on) {
+  using Is = VectorOperation;
+  const bool calls = instruction.code == Code::function && !lower::is_inline(instruction.function);
+  if (!calls && !instruction.fuses() && !instruction.is(Function::exp)) return false;
+  const Is operation = instruction.code == Code::multiply_add        ? Is::multiply_add
+                       : instruction.code == Code::multiply_subtract ? Is::multiply_subtract
+                       : instruction.code == Code::subtract_product  ? Is::subtract_product
+                       : calls                                       ? Is::call
+                                                                     : Is::exp;
+  static const std::vector<Table> no_tables;
+  static const kernel::Host host = host_with(no_tables);
+#if defined(__x86_64__)
+  static const auto loop = lanes() == 8   ? vector_loop<8>
+                           : lanes() == 4 ? vector_loop<4>
+                                          : vector_loop<2>;
+#else
+  constexpr auto loop = vector_loop<2>;
+#endif
+  loop(operation, &host, static_cast<int>(instruction.function), on);
+  return true;
+}
+
 void look_up(const Table& table, const Instruction& instruction, const Operands& on) {
   const auto kind = static_cast<TableSurvey>(instruction.dx);
   for (std::int64_t i = 0; i < on.count; ++i) {
@@ -65,6 +82,18 @@ void look_up(const Table& table, const Instruction& instruction, const Operands&
 /// Each instruction has a register of `width_` cells; a load only points into its row.
 class Interpreter {
  public:
+  explicit Interpreter(bool as_compiled) : as_compiled_(as_compiled) {}
+
+  void run(const kernel::Row& row) {
+    const auto& code = *static_cast<const PhaseCode*>(row.context);
+    for (const kernel::Span& span : std::span(row.first_span, row.end_span)) {
+      const std::int64_t begin = std::max(span.begin, row.begin);
+      const std::int64_t end = std::min(span.end, row.end);
+      if (begin < end) run(code, code.programs[static_cast<int>(span.walls)], row, begin, end);
+    }
+  }
+
+ private:
   void run(const PhaseCode& code, const Program& program, const kernel::Row& row,
            std::int64_t begin, std::int64_t end) {
     const std::int64_t size = std::ssize(program);
@@ -88,7 +117,6 @@ class Interpreter {
     }
   }
 
- private:
   double* cells(int position) { return &registers_[position * width_]; }
   [[nodiscard]] bool any(const double* conditions) const {
     return std::any_of(conditions, conditions + count_, [](double holds) { return holds != 0; });
@@ -119,11 +147,13 @@ class Interpreter {
         return any(on.out) ? instruction.operands[0] : position;
       case Code::advance: on.out = cells(instruction.operands[0]); [[fallthrough]];
       default:
+        if (as_compiled_ && apply_as_compiled(instruction, on)) break;
         with_wide_vectors([&] { return apply_to_all(instruction.code, instruction.function, on); });
     }
     return position;
   }
 
+  bool as_compiled_;
   std::int64_t width_ = 0;
   std::int64_t count_ = 0;
   std::vector<double> registers_;
@@ -133,14 +163,20 @@ class Interpreter {
 }  // namespace
 
 void interpret(const kernel::Row& row) {
-  thread_local Interpreter interpreter;
-  const auto& code = *static_cast<const PhaseCode*>(row.context);
-  for (const kernel::Span& span : std::span(row.first_span, row.end_span)) {
-    const std::int64_t begin = std::max(span.begin, row.begin);
-    const std::int64_t end = std::min(span.end, row.end);
-    if (begin < end)
-      interpreter.run(code, code.programs[static_cast<int>(span.walls)], row, begin, end);
+  thread_local Interpreter interpreter(false);
+  interpreter.run(row);
+}
+
+std::shared_ptr<void> InterpreterBackend::bind(const lower::Kernel& kernel,
+                                               kernel::RowKernel& layout) {
+  for (std::size_t phase = 0; phase < layout.phases.size(); ++phase) {
+    layout.phases[phase].single.run = [](const kernel::Row& row) {
+      thread_local Interpreter interpreter(true);
+      interpreter.run(row);
+    };
+    layout.phases[phase].context = &kernel.code[phase];
   }
+  return nullptr;
 }
 
 }  // namespace frkc::detail::backend

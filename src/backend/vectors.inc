@@ -1,0 +1,125 @@
+// Arithmetic on vectors of LANES doubles, after kernel/arguments.hpp. Every generated kernel starts
+// with this text, and the interpreter includes it, so that both round alike.
+// NOLINTBEGIN: it includes nothing, and must suit a user's older compiler.
+using namespace frkc::detail::kernel;
+typedef long long I;
+typedef double V __attribute__((vector_size(8 * LANES)));
+typedef double Unaligned __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef I W __attribute__((vector_size(8 * LANES)));
+typedef decltype(V{} < V{}) M;
+#ifdef __has_builtin
+#define HAS_BUILTIN(name) __has_builtin(name)
+#else
+#define HAS_BUILTIN(name) 0
+#endif
+#define INLINE static inline __attribute__((always_inline))
+#define BY_LANE(value) V r; for (int i = 0; i < LANES; ++i) r[i] = value; return r;
+// Keeps the compiler from taking an address apart, or from stepping a pointer for each row.
+template <class T> INLINE T opaque(T a) { asm("" : "+r"(a)); return a; }
+INLINE V all(double a) { return a - V{}; }
+INLINE V load(const double* p) { return *(const Unaligned*)p; }
+INLINE void store(double* p, V a) { *(Unaligned*)p = a; }
+INLINE V truth(M holds) { return (V)(holds & (M)all(1)); }
+INLINE V abs(V a) { return (V)((M)a & ~(M)all(-0.0)); }
+INLINE bool any(M holds) { I r = 0; for (int i = 0; i < LANES; ++i) r |= holds[i]; return r; }
+// The vector that starts at lane N of a, and runs on into b.
+#if LANES == 8
+#define FROM(N) N, N + 1, N + 2, N + 3, N + 4, N + 5, N + 6, N + 7
+#elif LANES == 4
+#define FROM(N) N, N + 1, N + 2, N + 3
+#else
+#define FROM(N) N, N + 1
+#endif
+template <int N> INLINE V window(V a, V b) {
+#ifdef __clang__
+  return __builtin_shufflevector(a, b, FROM(N));
+#elif LANES == 8
+  return (V)__builtin_ia32_alignq512_mask((W)b, (W)a, N, W{}, 0xff);
+#elif LANES == 4
+  const V middle = __builtin_shuffle(a, b, W{FROM(2)});
+  return N == 1 ? __builtin_shuffle(a, middle, W{1, 4, 3, 6}) : __builtin_shuffle(middle, b, W{1, 4, 3, 6});
+#else
+  return __builtin_shuffle(a, b, W{FROM(N)});
+#endif
+}
+// Every 512-bit load that is not aligned straddles two cache lines, and two loads and a shuffle are
+// quicker than that.
+template <int N> INLINE V beside(const double* p) {
+  if (LANES < 8 || N == 0 || N <= -LANES || N >= LANES) return load(p + N);
+  return window<(N & (LANES - 1))>(load(p + (N & -LANES)), load(p + (N & -LANES) + LANES));
+}
+#if LANES == 8
+INLINE V floor(V a) { V r; asm("vrndscalepd $9, %1, %0" : "=v"(r) : "v"(a)); return r; }
+#elif LANES == 4
+INLINE V floor(V a) { V r; asm("vroundpd $9, %1, %0" : "=x"(r) : "x"(a)); return r; }
+#endif
+#if LANES >= 4
+INLINE V sqrt(V a) { V r; asm("vsqrtpd %1, %0" : "=v"(r) : "v"(a)); return r; }
+// Clang drops an x86 builtin once it has a portable one. <immintrin.h> is too slow to compile.
+INLINE V fma(V a, V b, V c) {
+#if HAS_BUILTIN(__builtin_elementwise_fma)
+  return __builtin_elementwise_fma(a, b, c);
+#elif LANES == 8
+  return __builtin_ia32_vfmaddpd512_mask(a, b, c, 0xff, 4);
+#else
+  return __builtin_ia32_vfmaddpd256(a, b, c);
+#endif
+}
+#elif defined(__aarch64__)
+INLINE V fma(V a, V b, V c) { BY_LANE(__builtin_fma(a[i], b[i], c[i])) }
+INLINE V sqrt(V a) { BY_LANE(__builtin_sqrt(a[i])) }
+INLINE V floor(V a) { BY_LANE(__builtin_floor(a[i])) }
+#else
+INLINE V fma(V a, V b, V c) { return a * b + c; }
+#define sqrt(a) call(host, SQRT, a, a)
+#define floor(a) call(host, FLOOR, a, a)
+#endif
+// The C library's vector exp is a call, which stalls the loop around it. This one is inlined:
+// exp(x) = 2^n exp(r) with |r| <= ln(2)/2. The polynomial is Taylor's series of (exp(r) - 1 - r)/r^2,
+// economised with Chebyshev's polynomials, which leaves an error of 2e-17 in exp(r).
+// It takes several vectors through each step together, as one alone would wait at every step.
+#define EACH(step) _Pragma("GCC unroll 8") for (int i = 0; i < N; ++i) { step; }
+template <int N> INLINE void exp_of_all(V (&x)[N]) {
+#if LANES == 8
+  // These two pass on a NaN in their second operand.
+  EACH(asm("vmaxpd %2, %1, %0" : "=v"(x[i]) : "v"(all(-746)), "v"(x[i])))
+  EACH(asm("vminpd %2, %1, %0" : "=v"(x[i]) : "v"(all(710)), "v"(x[i])))
+#else
+  EACH(x[i] = x[i] < -746 ? all(-746) : x[i] > 710 ? all(710) : x[i])
+#endif
+  const V rounder = all(0x1.8p52 + 2046);
+  V biased[N], n[N], r[N], s[N], even[N], odd[N];
+  EACH(biased[i] = fma(x[i], all(1.4426950408889634), rounder))
+  EACH(n[i] = biased[i] - rounder)
+  EACH(r[i] = fma(n[i], all(-0x1.62e42feep-1), x[i]))
+  EACH(r[i] = fma(n[i], all(-1.9082149292705877e-10), r[i]))
+  EACH(s[i] = r[i] * r[i]; even[i] = all(2.762012275502573e-07); odd[i] = all(2.5105245845597674e-08))
+#define HORNER(a, b) EACH(even[i] = fma(even[i], s[i], all(a)); odd[i] = fma(odd[i], s[i], all(b)))
+  HORNER(2.4801521223491958e-05, 2.7557255330683724e-06)
+  HORNER(0.0013888888917260632, 0.0001984126987487566)
+  HORNER(0.04166666666662403, 0.008333333333326119)
+  HORNER(0.5000000000000001, 0.1666666666666667)
+  EACH(even[i] = fma(odd[i], r[i], even[i]))
+  EACH(x[i] = 1 + fma(even[i], s[i], r[i]))
+#if LANES == 8
+  EACH(asm("vscalefpd %2, %1, %0" : "=v"(x[i]) : "v"(x[i]), "v"(n[i])))
+#else
+  // 2^n as two factors, so that the product overflows and underflows where exp does.
+  typedef unsigned long long Bits __attribute__((vector_size(8 * LANES)));
+  EACH(const Bits both = (Bits)biased[i]; const Bits half = both >> 1;
+       x[i] = x[i] * (V)(half << 52) * (V)((both - half) << 52))
+#endif
+}
+INLINE V exp(V x) { V one[1] = {x}; exp_of_all(one); return one[0]; }
+static __attribute__((noinline, unused)) V exp_by_call(V x) { return exp(x); }
+static __attribute__((noinline)) V by_lane(const Host* host, int function, V a, V b) {
+  BY_LANE(host->scalar(function, a[i], b[i]))
+}
+INLINE V call(const Host* host, int function, V a, V b) {
+  void* vector = host->vector[function];
+  return vector ? ((V(*)(V, V))vector)(a, b) : by_lane(host, function, a, b);
+}
+static __attribute__((noinline, unused)) V look_up(const Host* host, int slope, int table, V a) {
+  BY_LANE(host->look_up(host->tables, table, slope, a[i]))
+}
+// NOLINTEND

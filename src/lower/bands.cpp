@@ -1,0 +1,80 @@
+// The pass that computes several rows in one loop.
+#include <algorithm>
+
+#include "lower/numbering.hpp"
+#include "lower/shape.hpp"
+
+namespace frkc::detail::lower {
+namespace {
+
+Program joined(const Program& program, const std::vector<kernel::RowReference>& rows, int height,
+               std::vector<kernel::RowReference>& band_rows) {
+  NumberedProgram band;
+  std::vector<int> positions;
+  for (int dy = 0; dy < height; ++dy) {
+    positions.clear();
+    for (const Instruction& original : program) {
+      Instruction instruction = renumbered(original, [&](int at) { return positions[at]; });
+      if (instruction.uses_row()) {
+        kernel::RowReference row = rows[instruction.index];
+        if (row.along_y) row.dy += dy;
+        instruction.index = place_in(band_rows, row);
+      }
+      positions.push_back(band.add(instruction));
+    }
+  }
+  return band.program();
+}
+
+/// A call would spill every register, and is slow enough to hide what a band saves.
+bool has_calls(const Program& program) {
+  return std::ranges::any_of(program, [](const Instruction& instruction) {
+    if (instruction.code == Code::function) return !is_inline(instruction.function);
+    return instruction.code == Code::table || instruction.code == Code::table_slope;
+  });
+}
+
+int best_height(const Kernel& kernel, const Processor& processor) {
+  std::size_t longest = 0;
+  for (const PhaseCode& phase : kernel.code) {
+    if (!can_be_shaped(phase.programs[0]) || has_calls(phase.programs[0])) return 1;
+    longest = std::max(longest, phase.programs[0].size());
+  }
+  // Four rows of several fields overflow the first-level cache on all but narrow grids.
+  const auto results =
+      std::ranges::count_if(kernel.layout.phases.back().single.rows,
+                            [](const auto& row) { return row.role == kernel::Role::next; });
+  const auto fits = [&](int height) { return height * longest <= 8U * processor.registers; };
+  return results == 1 && fits(4) ? 4 : fits(2) ? 2 : 1;
+}
+
+}  // namespace
+
+bool can_be_shaped(const Program& program) {
+  constexpr std::size_t longest = 300;
+  return program.size() <= longest &&
+         std::ranges::count(program, Code::repeat, &Instruction::code) == 0;
+}
+
+Kernel join_rows(Kernel kernel, const Processor& processor) {
+  kernel::Bands& bands = kernel.layout.bands;
+  bands.height = kernel.layout.reach[1] > 0 ? best_height(kernel, processor) : 1;
+  if (bands.height == 1) return kernel;
+  // Costly walls are left to the program for one row, so as not to compile them several times.
+  bands.meet_walls = std::ranges::all_of(kernel.code, [](const PhaseCode& phase) {
+    return can_be_shaped(phase.programs[1]) &&
+           phase.programs[1].size() <= 20 + phase.programs[0].size();
+  });
+  for (std::size_t number = 0; number < kernel.code.size(); ++number) {
+    PhaseCode& code = kernel.code[number];
+    kernel::Phase& phase = kernel.layout.phases[number];
+    const bool differ = bands.meet_walls && code.programs[1] != code.programs[0];
+    for (int walls = 0; walls < (differ ? 2 : 1); ++walls) {
+      code.band.push_back(
+          {.body = joined(code.programs[walls], phase.single.rows, bands.height, phase.band.rows)});
+    }
+  }
+  return kernel;
+}
+
+}  // namespace frkc::detail::lower

@@ -1,0 +1,31 @@
+#include "sweep/thread_governor.hpp"
+
+#include <algorithm>
+
+namespace frkc::detail::sweep {
+
+void ThreadGovernor::note(int wanted, double seconds, double busy_seconds) {
+  // Several of a scheduler's time slices.
+  constexpr double window_seconds = 0.015;
+  seconds_ += seconds;
+  busy_seconds_ += busy_seconds;
+  if (seconds_ < window_seconds) return;
+  judge(wanted, busy_seconds_ / seconds_);
+  seconds_ = busy_seconds_ = 0;
+}
+
+void ThreadGovernor::judge(int wanted, double gain) {
+  if (windows_left_ > 0) {
+    if (--windows_left_ == 0) limit_ = 0;
+  } else if (limit_ == 0) {
+    gain_of_all_ = gain;
+    const int enough = std::max(1, static_cast<int>(gain + 0.75));
+    if (enough < wanted) limit_ = enough;
+    if (enough >= wanted) patience_ = 0;
+  } else {
+    if (gain < 0.9 * gain_of_all_) limit_ = 0;
+    windows_left_ = patience_ = std::clamp(3 * patience_, 2, 64);
+  }
+}
+
+}  // namespace frkc::detail::sweep
