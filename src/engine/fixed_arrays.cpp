@@ -123,6 +123,7 @@ void FixedArrays::compute(Id root, const Box& box, kernel::FixedArray& array) {
   uniforms.evaluate({}, numbers);
 
   const kernel::Span span{box.begin[0], box.end[0], kernel::Walls::any};
+  const backend::InterpretedPhase interpreted(phase.code, false);
   constexpr std::int64_t only_plane = 0;
   std::vector<kernel::Cursor> data(phase.rows.size(), {nullptr, &only_plane});
   sweep::for_each_row(box, [&](const Index& cell) {
@@ -133,7 +134,7 @@ void FixedArrays::compute(Id root, const Box& box, kernel::FixedArray& array) {
     }
     backend::interpret({{.cursors = data.data(),
                          .uniforms = numbers.data(),
-                         .context = &phase.code,
+                         .context = &interpreted,
                          .first_span = &span,
                          .end_span = &span + 1,
                          .origin = span.begin,

@@ -141,7 +141,7 @@ std::unique_ptr<BuiltKernel> KernelBuilder::build(const std::vector<Value>& outp
     lower::list_parameters(stage, middle, own.extra_parameters, parameters);
     own.lowered.uniforms->evaluate(parameters, to);
   };
-  backend::InterpreterBackend().bind(lowered, kernel);
+  built->interpreted = backend::InterpreterBackend().bind(lowered, kernel);
 
   kernel.fixed.resize(lowered.fixed.size());
   const sweep::Tiling& tiling = built->tiled.tiling =

@@ -20,6 +20,7 @@ namespace frkc::detail::engine {
 struct BuiltKernel {
   lower::Kernel lowered;
   sweep::TiledKernel tiled;
+  std::shared_ptr<void> interpreted;
   std::shared_ptr<void> compiled;
   double interpreted_work = 0;  ///< in instructions on a rank's cells
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <unordered_set>
 #include <utility>
 
 namespace frkc::detail::ir {
@@ -104,12 +103,16 @@ Id Graph::edge(Id condition, kernel::Walls walls, unsigned looks_along) {
 }
 
 std::vector<Id> Graph::reachable(const std::vector<Id>& roots) const {
-  std::unordered_set<Id> seen(roots.begin(), roots.end());
-  std::vector<Id> found(seen.begin(), seen.end());
+  std::vector<bool> seen(nodes_.size());
+  std::vector<Id> found;
+  const auto add = [&](Id id) {
+    if (!seen[id]) found.push_back(id);
+    seen[id] = true;
+  };
+  std::ranges::for_each(roots, add);
+  // NOLINTNEXTLINE(modernize-loop-convert): the list grows on the way
   for (std::size_t next = 0; next < found.size(); ++next) {
-    for (const Id operand : nodes_[found[next]].operands) {
-      if (seen.insert(operand).second) found.push_back(operand);
-    }
+    std::ranges::for_each(nodes_[found[next]].operands, add);
   }
   std::sort(found.begin(), found.end());
   return found;

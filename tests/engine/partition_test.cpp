@@ -16,13 +16,13 @@ struct Bits {
 };
 
 Bits run_on_ranks(const std::string& text, const EngineOptions& options, int ranks,
-                  const frkc::detail::Box& grid) {
+                  const frkc::detail::Box& grid, bool every_form = true) {
   Bits bits{std::vector<std::uint64_t>(2 * grid.cells())};
   ThreadRank::run(ranks, [&](frkc::detail::Communicator& world) {
     EngineOptions own = options;
     own.world = &world;
     Rig rig(text, own);
-    std::vector<double> numbers = exercise(rig.engine.executor(), 5);
+    std::vector<double> numbers = exercise(rig.engine.executor(), 5, every_form);
     rig.engine.executor().fill_rough(1, 3);
     numbers.push_back(rig.engine.executor().norm({Combination<double>(3).add(1, 1)}));
     for (const auto& probe : rig.model.probes)
@@ -99,6 +99,45 @@ TEST(Partition, ChangesNoBitInTheInterpreter) {
 TEST(Partition, ChangesNoBitInCompiledKernels) {
   std::mt19937 random(6);
   expect_same_bits(Backend::compiled, 2, random, 5);
+}
+
+/// Short rates, whose kernels have bands, carries, fused phases and merged terms.
+std::string shaped_model(const frkc::detail::Box& grid, int dimensions, unsigned periodic,
+                         bool mask, int rate) {
+  std::string text = "[grid]\n";
+  for (int a = 0; a < dimensions; ++a) {
+    text += axis({"xyz"[a]}, static_cast<int>(grid.end[a]), (periodic >> a & 1) != 0);
+  }
+  if (mask) text += "mask = '(x - 30)^2 + 4*(y - 9)^2 > 50'\n";
+  const std::array<std::string, 4> rates{"laplace(u) + 0.5 - u + exp(-1/u)", "div(u^2.5*grad(u))/8",
+                                         "laplace(u^3 - u - laplace(u))/30",
+                                         dimensions == 2
+                                             ? "div([[1 + u, 0.3], [0.3, 2 + sin(x)]]*grad(u))"
+                                             : "div((1 + u^2)*grad(u))/3 + d2_dxdz(u)"};
+  return text + "[fields.u]\ninitial = '1 + random()'\nrate = '" + rates[rate] + "'\n" +
+         (rate == 0 && (periodic & 1) == 0 ? "boundary.x_low = { value = 1.5 }\n" : "") +
+         (rate % 2 == 0 ? "" : "[fields.v]\ninitial = 'random()'\nrate = 'u - v'\n");
+}
+
+TEST(Partition, ShapedLoopsGiveTheBitsOfPlainOnes) {
+  std::mt19937 random(7);
+  for (int trial = 0; trial < 12; ++trial) {
+    const int dimensions = trial < 8 ? 2 : 3;
+    frkc::detail::Box grid{.end = {61 + trial, 14 + trial, dimensions == 3 ? 11 : 1}};
+    const unsigned periodic = trial < 4 ? 3 : random() % 8;
+    const std::string text = shaped_model(grid, dimensions, periodic, trial % 3 == 1, trial % 4);
+    SCOPED_TRACE(text);
+    const Bits expected =
+        run_on_ranks(text, {.threads = 1, .backend = Backend::interpreted, .stages_per_sweep = 1},
+                     1, grid, false);
+    for (const frkc::detail::Index tile : {frkc::detail::Index{0, 0, 0}, {0, 9, 6}, {35, 0, 0}}) {
+      const Bits bits =
+          run_on_ranks(text, {.threads = 2, .backend = Backend::compiled, .tile = tile},
+                       tile[0] > 0 ? 2 : 1, grid, false);
+      EXPECT_TRUE(bits.state == expected.state) << tile[0] << ' ' << tile[1];
+      EXPECT_EQ(bits.numbers, expected.numbers);
+    }
+  }
 }
 
 TEST(Partition, MoreRanksThanCellsIsRefusedOnEveryRank) {

@@ -42,7 +42,9 @@ inline std::string axis(const std::string& name, int cells, bool periodic) {
 }
 
 /// Every kind of Work, from slot 0. Slots 0 to 3 and the returned norms depend on all of it.
-inline std::vector<double> exercise(frkc::Executor<double>& executor, int stage_count) {
+/// Without `every_form` it needs only one kernel.
+inline std::vector<double> exercise(frkc::Executor<double>& executor, int stage_count,
+                                    bool every_form = true) {
   std::vector<frkc::Stage<double>> real;
   std::vector<frkc::Stage<double>> complex;
   for (int j = 0; j < stage_count; ++j) {
@@ -62,6 +64,7 @@ inline std::vector<double> exercise(frkc::Executor<double>& executor, int stage_
        .stages = real,
        .error = frkc::Norm<double>{Combination<double>(frkc::no_slot, 0).add(1, 3), {0, 3}}},
       {{2, last}, {3, Combination<double>(0, 0).add(0.5, 2).add(0.25, frkc::last_stage)}});
+  if (!every_form) return norms;
   run({.start = Combination<double>(3), .stages = real, .anchor = 0, .slope = 1}, {{0, last}});
   run({.start = Combination<double>(2), .stages = complex, .complex = true}, {{2, last, true}});
   run({.start = Combination<double>(2, 0).add(0.5, 3), .stages = complex, .complex = true},

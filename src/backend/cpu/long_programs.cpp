@@ -6,6 +6,7 @@
 #include <set>
 
 #include "backend/cpu/statements.hpp"
+#include "backend/programs.hpp"
 
 namespace frkc::detail::backend {
 namespace {
@@ -15,13 +16,7 @@ constexpr int part_length = 128;
 /// Writes the parts in turn. Values that later parts need wait in an array, `kept`.
 class PartWriter {
  public:
-  explicit PartWriter(const Program& program) : program_(program), last_use_(program.size(), -1) {
-    for (int position = 0; position < std::ssize(program); ++position) {
-      for (const int operand : program[position].operands) {
-        if (operand >= 0) last_use_[operand] = position;
-      }
-    }
-  }
+  explicit PartWriter(const Program& program) : program_(program), last_use_(last_uses(program)) {}
 
   /// A loop stays in one part with its variables.
   [[nodiscard]] int end_of_part(int begin) const {
@@ -86,8 +81,6 @@ class PartWriter {
 };
 
 }  // namespace
-
-bool is_long(const Program& program) { return program.size() > std::size_t{4} * part_length; }
 
 std::string function_in_parts(const Program& program, const kernel::Routine& routine,
                               const std::string& name) {

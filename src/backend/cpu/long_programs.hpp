@@ -8,8 +8,6 @@
 
 namespace frkc::detail::backend {
 
-[[nodiscard]] bool is_long(const Program& program);
-
 /// Defines `void NAME(const Arguments& row, I x)`, which runs the program on one vector.
 [[nodiscard]] std::string function_in_parts(const Program& program, const kernel::Routine& routine,
                                             const std::string& name);

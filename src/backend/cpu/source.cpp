@@ -9,6 +9,7 @@
 
 #include "backend/cpu/long_programs.hpp"
 #include "backend/cpu/statements.hpp"
+#include "backend/programs.hpp"
 
 namespace frkc::detail::backend {
 namespace {
@@ -107,14 +108,6 @@ if (x >= end) continue;
 }}
 )",
                      name, start, branches);
-}
-
-/// A long program is compiled twice at most, and once if its walls are a small part of it.
-const Program& program_for(const PhaseCode& phase, int walls) {
-  const Program& for_all_walls = phase.programs.back();
-  const Program& own = phase.programs[walls];
-  const bool saves = walls == 0 && 4 * for_all_walls.size() > 5 * own.size();
-  return is_long(own) && !saves ? for_all_walls : own;
 }
 
 std::string single_row_source(const PhaseCode& phase, const kernel::Routine& routine,

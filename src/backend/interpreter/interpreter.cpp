@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 #include <vector>
 
 #include "backend/host.hpp"
 #include "backend/interpreter/vector_loops.hpp"
+#include "backend/programs.hpp"
 #include "lower/program.hpp"
+#include "support/buffer.hpp"
 #include "support/machine.hpp"
 
 namespace frkc::detail::backend {
@@ -47,6 +50,10 @@ void apply_to_all(Code code, Function function, const Operands& on) {
   }
 }
 
+void fill(const Operands& on, double value) {
+  with_wide_vectors([&] { for_all(on, [value](double, double, double) { return value; }); });
+}
+
 /// Returns false, and does nothing, for an operation that rounds alike in any code.
 bool apply_as_compiled(const Instruction& instruction, const Operands& on) {
   using Is = VectorOperation;
@@ -79,45 +86,45 @@ void look_up(const Table& table, const Instruction& instruction, const Operands&
   }
 }
 
-/// Each instruction has a register of `width_` cells; a load only points into its row.
+/// Each value has a register of `width_` cells; a load only points into its row.
 class Interpreter {
  public:
-  explicit Interpreter(bool as_compiled) : as_compiled_(as_compiled) {}
-
   void run(const kernel::Row& row) {
-    const auto& code = *static_cast<const PhaseCode*>(row.context);
-    for (const kernel::Span& span : std::span(row.first_span, row.end_span)) {
-      const std::int64_t begin = std::max(span.begin, row.begin);
-      const std::int64_t end = std::min(span.end, row.end);
-      if (begin < end) run(code, code.programs[static_cast<int>(span.walls)], row, begin, end);
+    const auto& phase = *static_cast<const InterpretedPhase*>(row.context);
+    const auto script_of = [&](const kernel::Span* span) {
+      return phase.scripts[static_cast<int>(span->walls)].get();
+    };
+    as_compiled_ = phase.as_compiled;
+    for (const kernel::Span* span = row.first_span; span != row.end_span; ++span) {
+      const std::int64_t begin = std::max(span->begin, row.begin);
+      while (span + 1 != row.end_span && span[1].begin == span->end &&
+             script_of(span + 1) == script_of(span))
+        ++span;
+      const std::int64_t end = std::min(span->end, row.end);
+      if (begin < end) run(phase.code, *script_of(span), row, begin, end);
     }
   }
 
  private:
-  void run(const PhaseCode& code, const Program& program, const kernel::Row& row,
+  void run(const PhaseCode& code, const InterpretedPhase::Script& script, const kernel::Row& row,
            std::int64_t begin, std::int64_t end) {
+    constexpr std::int64_t first_level_values = 4096;
+    const Program& program = script.program;
     const std::int64_t size = std::ssize(program);
-    width_ = std::min(end - begin, std::clamp<std::int64_t>(4096 / size * 8, 8, 256));
-    if (std::ssize(registers_) < size * width_) registers_.resize(size * width_);
-    values_.resize(size);
-    for (int position = 0; position < size; ++position) {
-      const Instruction& instruction = program[position];
-      values_[position] = cells(position);
-      if (instruction.code == Code::uniform) {
-        std::fill_n(cells(position), width_, row.uniforms[instruction.index]);
-      } else if (instruction.code == Code::load_first) {
-        std::fill_n(cells(position), width_, *row.data(instruction.index));
-      }
-    }
+    width_ = std::clamp<std::int64_t>(first_level_values / script.register_count / 8 * 8, 64, 512);
+    registers_.reserve(script.register_count * width_);
+    numbers_ = script.registers.data();
+    if (std::ssize(values_) < size) values_.resize(size);
     for (std::int64_t x = begin; x < end; x += width_) {
       count_ = std::min(width_, end - x);
       for (int position = 0; position < size; ++position) {
+        values_[position] = cells(position);
         position = execute(code, program[position], position, row, x - row.origin);
       }
     }
   }
 
-  double* cells(int position) { return &registers_[position * width_]; }
+  double* cells(int position) { return registers_.data() + numbers_[position] * width_; }
   [[nodiscard]] bool any(const double* conditions) const {
     return std::any_of(conditions, conditions + count_, [](double holds) { return holds != 0; });
   }
@@ -130,8 +137,8 @@ class Interpreter {
     };
     Operands on{operand(0), operand(1), operand(2), cells(position), count_};
     switch (instruction.code) {
-      case Code::uniform:
-      case Code::load_first: break;
+      case Code::uniform: fill(on, row.uniforms[instruction.index]); break;
+      case Code::load_first: fill(on, *row.data(instruction.index)); break;
       case Code::load: values_[position] = row.data(instruction.index) + x + instruction.dx; break;
       case Code::store: std::copy_n(on.a, count_, row.data(instruction.index) + x); break;
       case Code::table:
@@ -153,30 +160,54 @@ class Interpreter {
     return position;
   }
 
-  bool as_compiled_;
+  bool as_compiled_ = false;
   std::int64_t width_ = 0;
   std::int64_t count_ = 0;
-  std::vector<double> registers_;
+  Buffer registers_;
+  const int* numbers_ = nullptr;  ///< of each position's register
   std::vector<const double*> values_;
 };
 
 }  // namespace
 
+InterpretedPhase::Script::Script(const Program& instructions) : program(instructions) {
+  const std::vector<int> uses = last_uses(program);
+  std::vector<std::vector<int>> freed_after(program.size());
+  std::vector<int> spare;
+  for (int position = 0; position < std::ssize(program); ++position) {
+    if (spare.empty()) spare.push_back(register_count++);
+    registers.push_back(spare.back());
+    spare.pop_back();
+    // A load has no use for its register.
+    freed_after[program[position].code == Code::load ? position : uses[position]].push_back(
+        registers.back());
+    spare.insert(spare.end(), freed_after[position].begin(), freed_after[position].end());
+  }
+}
+
+InterpretedPhase::InterpretedPhase(const PhaseCode& phase, bool rounds_as_compiled)
+    : code(phase), as_compiled(rounds_as_compiled) {
+  for (int walls = 0; walls < kernel::wall_kinds; ++walls) {
+    const Program& program = program_for(code, walls);
+    const auto* same = std::find_if(scripts.begin(), scripts.begin() + walls,
+                                    [&](const auto& script) { return script->program == program; });
+    scripts[walls] = same == scripts.begin() + walls ? std::make_shared<Script>(program) : *same;
+  }
+}
+
 void interpret(const kernel::Row& row) {
-  thread_local Interpreter interpreter(false);
+  thread_local Interpreter interpreter;
   interpreter.run(row);
 }
 
 std::shared_ptr<void> InterpreterBackend::bind(const lower::Kernel& kernel,
                                                kernel::RowKernel& layout) {
+  auto phases = std::make_shared<std::deque<InterpretedPhase>>();
   for (std::size_t phase = 0; phase < layout.phases.size(); ++phase) {
-    layout.phases[phase].single.run = [](const kernel::Row& row) {
-      thread_local Interpreter interpreter(true);
-      interpreter.run(row);
-    };
-    layout.phases[phase].context = &kernel.code[phase];
+    layout.phases[phase].single.run = interpret;
+    layout.phases[phase].context = &phases->emplace_back(kernel.code[phase], true);
   }
-  return nullptr;
+  return phases;
 }
 
 }  // namespace frkc::detail::backend

@@ -5,8 +5,27 @@
 
 namespace frkc::detail::backend {
 
-/// Runs a phase one instruction at a time over many cells, rounding each operation as it is
-/// written. The spans may be of any length, and the row's context is a PhaseCode.
+/// A phase, ready to be interpreted. Its code must outlive it.
+struct InterpretedPhase {
+  /// A program whose values share as few registers as they can, so that those stay in cache.
+  struct Script {
+    explicit Script(const Program& instructions);
+    const Program& program;
+    std::vector<int> registers;  ///< for each position
+    int register_count = 0;
+  };
+
+  /// Unless it rounds as compiled code does, it rounds each operation as it is written, with the C
+  /// library's scalar functions, and spans may be of any length.
+  InterpretedPhase(const PhaseCode& phase, bool rounds_as_compiled);
+
+  const PhaseCode& code;
+  bool as_compiled;
+  std::array<std::shared_ptr<const Script>, kernel::wall_kinds> scripts;
+};
+
+/// Runs a phase one instruction at a time over many cells. The row's context is an
+/// InterpretedPhase.
 void interpret(const kernel::Row& row);
 
 /// It gives the same bits as generated code, so either can take over from the other in a run.
