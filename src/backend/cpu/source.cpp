@@ -78,9 +78,14 @@ std::string loop_over_span(const Loop& loop, const Addresses& declared, int lane
     if (behind) last += fmt::format("behind{0} = here{0};\n", row);
     if (ahead) last += fmt::format("here{0} = ahead{0};\n", row);
   }
-  return fmt::format(
-      "{0}{{\n{1}{2}}}\ndo {{\n{1}{3}}} while ((x = opaque(x + 8 * LANES)) < end);\n", variables,
-      declared.of_vector, before, first + statements(loop.body, sliding) + last);
+  const std::string body =
+      fmt::format("{{\n{}{}{}{}}}\nif ((x = opaque(x + 8 * LANES)) >= end) break;\n",
+                  declared.of_vector, first, statements(loop.body, sliding), last);
+  // Three turns bring each sliding vector back to its own register, with no moves.
+  constexpr std::size_t longest_unrolled = 100;
+  const bool unrolled = open && !sliding.empty() && loop.body.size() <= longest_unrolled;
+  return fmt::format("{}{{\n{}{}}}\nfor (;;) {{\n{}}}\n", variables, declared.of_vector, before,
+                     unrolled ? body + body + body : body);
 }
 
 Addresses addresses_of(std::span<const Loop> loops, const kernel::Routine& routine) {
