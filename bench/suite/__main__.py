@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from pathlib import Path
 
-from . import costs, library, races
+from . import by_hand, costs, library, races
 from .setting import ROOT, Failure, Setting, Unavailable, log
 from .table import Row, markdown
 
@@ -27,12 +27,16 @@ GROUPS: dict[str, Callable[[Setting], Iterator[Row]]] = {
     "cost": costs.cost,
     "cost-large": costs.cost_large,
     "cost-3d": costs.cost_3d,
+    "cost-small": costs.cost_small,
+    "by-hand": by_hand.stages,
     "scaling": costs.scaling,
     "small-threads": costs.small_threads,
+    "busy-core": costs.busy_core,
     "complex": costs.complex_stage,
     "fibres": costs.fibres,
     "ranks": costs.ranks,
     "start": costs.start,
+    "large-model": costs.large_model,
     "callback": library.callback,
     "schemes": library.schemes,
 }

@@ -1,13 +1,18 @@
-"""The rows that compare frkc with the limit, or with itself."""
+"""The rows that compare frkc with the bound, or with itself."""
 
 import itertools
 import os
+import statistics
+import subprocess
+import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from . import chemistry
 from .program import Model, Run, compile_kernels, last_fields, output_of, run
 from .setting import Setting, Unavailable, duration
 from .table import Row
@@ -24,22 +29,24 @@ def require_two_cores() -> None:
         raise Unavailable("this machine has one core")
 
 
-def beside_limit(setting: Setting, model: Model, *flags: str) -> tuple[list[Run], float]:
-    """Runs of the model, in turn with those of the limit, and the limit's least cost."""
-    command = [setting.tool("limit", "bench_limit"), model.name.removesuffix("-large")]
+def beside_bound(setting: Setting, model: Model, *flags: str) -> tuple[list[Run], float]:
+    """Runs of the model, in turn with measurements of the bound, and the least bound."""
+    command = [setting.tool("bound", "bench_bound")]
     compile_kernels(setting, model)
 
     def turn() -> tuple[Run, float]:
-        return run(setting, model, *flags, memory=True), float(output_of(command))
+        figures = dict(line.split() for line in output_of(command).splitlines())
+        bound = float(figures[model.name.removesuffix("-large")])
+        return run(setting, model, *flags, memory=True), bound
 
     (turns,) = setting.interleave([turn], long=model.unknowns > 1e6)
-    return [it for it, _ in turns], min(limit for _, limit in turns)
+    return [it for it, _ in turns], min(bound for _, bound in turns)
 
 
-def limit_row(what: str, best: Run, limit: float) -> Row:
-    detail = f"{best.cost:.3f} ns against {limit:.3f} ns; {best.evaluations} evaluations"
-    what = f"{what} {best.model.size}: cost over the limit"
-    return Row(what, best.cost / limit, detail)
+def bound_row(what: str, best: Run, bound: float) -> Row:
+    detail = f"{best.cost:.3f} ns against {bound:.3f} ns; {best.evaluations} evaluations"
+    what = f"{what} {best.model.size}: cost over the bound"
+    return Row(what, best.cost / bound, detail)
 
 
 def memory_row(what: str, done: Run, allowance: float) -> Row:
@@ -52,23 +59,41 @@ def memory_row(what: str, done: Run, allowance: float) -> Row:
 
 
 def cost(setting: Setting) -> Iterator[Row]:
-    """the Brusselator against the limit"""
-    runs, limit = beside_limit(setting, Model.load("brusselator", setting), "--tol=1e-5")
+    """the Brusselator against the bound"""
+    runs, bound = beside_bound(setting, Model.load("brusselator", setting), "--tol=1e-5")
     whole = fastest([replace(it, seconds=it.process_seconds) for it in runs])
-    yield limit_row("Brusselator", whole, limit)
+    yield bound_row("Brusselator", whole, bound)
 
 
 def cost_large(setting: Setting) -> Iterator[Row]:
-    """the large Brusselator against the limit, and its memory"""
-    runs, limit = beside_limit(setting, Model.load("brusselator-large", setting))
-    yield limit_row("Brusselator", fastest(runs), limit)
+    """the large Brusselator against the bound, and its memory"""
+    runs, bound = beside_bound(setting, Model.load("brusselator-large", setting))
+    yield bound_row("Brusselator", fastest(runs), bound)
     yield memory_row(f"Brusselator {runs[0].model.size}: memory, in states", runs[0], 0)
 
 
 def cost_3d(setting: Setting) -> Iterator[Row]:
-    """the 3-D model against the limit"""
-    runs, limit = beside_limit(setting, Model.load("fisher", setting), "--tol=1e-5")
-    yield limit_row("Fisher-KPP", fastest(runs), limit)
+    """the 3-D model against the bound"""
+    runs, bound = beside_bound(setting, Model.load("fisher", setting), "--tol=1e-5")
+    yield bound_row("Fisher-KPP", fastest(runs), bound)
+
+
+def cost_small(setting: Setting) -> Iterator[Row]:
+    """the cost of a small Brusselator, alone and over that of the usual one"""
+    models = [Model.load("brusselator", setting, cells) for cells in (32, 400)]
+    for model in models:
+        compile_kernels(setting, model)
+    small_job, usual_job = (
+        partial(run, setting, model, "--tol=1e-5", "--method=nested4") for model in models
+    )
+    # A small run is over in milliseconds, so it takes more of them to find a quiet one.
+    *small_turns, usual_runs = setting.interleave([small_job] * 5 + [usual_job])
+    small, usual = fastest([*itertools.chain(*small_turns)]), fastest(usual_runs)
+    what = f"Brusselator {small.model.size}: cost"
+    detail = f"{small.evaluations} evaluations in {duration(small.seconds)}"
+    yield Row(f"{what}, in ns", small.cost, detail)
+    detail = f"{small.cost:.3f} ns against {usual.cost:.3f} ns"
+    yield Row(f"{what} over that at {usual.model.size}", small.cost / usual.cost, detail)
 
 
 def scaling(setting: Setting) -> Iterator[Row]:
@@ -106,6 +131,40 @@ def small_threads(setting: Setting) -> Iterator[Row]:
         )
 
 
+@contextmanager
+def two_cores_with_one_busy() -> Iterator[None]:
+    """Keeps this process and its children to two cores, and spins on the second."""
+    allowed = os.sched_getaffinity(0)
+    cores = sorted(allowed)[:2]
+    # It also ends by itself if the suite is killed.
+    spin = f"import os\nwhile os.getppid() == {os.getpid()}: sum(range(100000))"
+    with subprocess.Popen([sys.executable, "-c", spin]) as busy:
+        try:
+            os.sched_setaffinity(busy.pid, cores[1:])
+            os.sched_setaffinity(0, cores)
+            yield
+        finally:
+            busy.kill()
+            os.sched_setaffinity(0, allowed)
+
+
+def busy_core(setting: Setting) -> Iterator[Row]:
+    """two threads against one, while another program takes one of two cores"""
+    require_two_cores()
+    model = Model.load("brusselator", setting)
+    compile_kernels(setting, model)
+    jobs = [partial(run, setting, model, "--tol=1e-5", threads=count) for count in (1, 2)]
+    with two_cores_with_one_busy():
+        turns = setting.interleave(jobs)
+    # The least time would be that of the run which the load disturbed least.
+    one, two = (statistics.median(it.seconds for it in runs) for runs in turns)
+    yield Row(
+        f"Brusselator {model.size}, one core busy: time of two threads over one",
+        two / one,
+        f"medians of {duration(two)} against {duration(one)}",
+    )
+
+
 def complex_stage(setting: Setting) -> Iterator[Row]:
     """a complex stage against a real one"""
     model = Model.load("heat", setting).changed(solver__steps=80)
@@ -127,13 +186,35 @@ def start(setting: Setting) -> Iterator[Row]:
     caches = (f"cold-{number}" for number in itertools.count())
 
     def seconds(cache: str) -> float:
-        return run(setting, model, threads=None, cache=cache).process_seconds
+        return run(setting, model, threads=None, cache=cache, backend=None).process_seconds
 
     compile_kernels(setting, model)
     warm, cold = setting.interleave([lambda: seconds("kernels"), lambda: seconds(next(caches))])
     detail = f"Brusselator {model.size}, the whole process"
     yield Row("A small model with its kernels cached: seconds", min(warm), detail)
     yield Row("A small model with no kernels cached: seconds", min(cold), detail)
+
+
+def large_model(setting: Setting) -> Iterator[Row]:
+    """a model of many fields and reactions from start to end, with no kernels cached"""
+    file = setting.scratch / "chemistry.toml"
+    file.write_text(chemistry.model_text())
+    model = Model.read(file, setting)
+    caches = (f"chemistry-{number}" for number in itertools.count())
+
+    def cold(backend: str | None) -> Run:
+        return run(setting, model, threads=None, memory=True, cache=next(caches), backend=backend)
+
+    backends = {"default back end": None, "compiled": "compiled"}
+    turns = setting.interleave([partial(cold, it) for it in backends.values()], long=True)
+    for choice, runs in zip(backends, turns, strict=True):
+        best = min(runs, key=lambda it: it.process_seconds)
+        what = f"{len(model.fields)} fields and {chemistry.REACTIONS} reactions, {choice}"
+        detail = f"{model.size} cells, no kernels cached; {best.backend}, "
+        detail += f"{duration(best.seconds)} in the integration"
+        yield Row(f"{what}: seconds", best.process_seconds, detail)
+        peak = max(it.peak_bytes for it in runs) / MEGABYTE
+        yield Row(f"{what}: memory, in MB", peak, "the largest process, be it frkc or a compiler")
 
 
 def ranks(setting: Setting) -> Iterator[Row]:

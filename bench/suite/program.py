@@ -21,7 +21,7 @@ Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Model:
-    """A file in bench/models, with changes."""
+    """A model file, with changes."""
 
     name: str
     axes: str
@@ -29,19 +29,25 @@ class Model:
     periodic: bool
     fields: tuple[str, ...]
     end: float
+    file: Path
     changes: Mapping[str, object] = field(default_factory=dict)
 
     @staticmethod
     def load(name: str, setting: Setting, cells: int | None = None) -> "Model":
-        text = tomli.loads(model_file(name).read_text())
+        return Model.read(model_file(name), setting, cells)
+
+    @staticmethod
+    def read(file: Path, setting: Setting, cells: int | None = None) -> "Model":
+        text = tomli.loads(file.read_text())
         x = text["grid"]["x"]
         return Model(
-            name,
+            file.stem,
             "".join(axis for axis in "xyz" if axis in text["grid"]),
             max(16, (cells or x["cells"]) // setting.shrink),
             x.get("periodic", False),
             tuple(text["fields"]),
             text["time"]["end"],
+            file,
         )
 
     def changed(self, **changes: object) -> "Model":
@@ -60,7 +66,7 @@ class Model:
         changes = {"time.end": self.end, "output.formats": [], **self.changes}
         changes |= {f"grid.{axis}.cells": self.cells for axis in self.axes}
         sets = [f"--set={key.replace('__', '.')}={value}" for key, value in changes.items()]
-        return [str(model_file(self.name)), *sets]
+        return [str(self.file), *sets]
 
 
 @dataclass(frozen=True)
@@ -69,7 +75,8 @@ class Run:
     seconds: float  # of the integration
     process_seconds: float
     evaluations: int
-    peak_bytes: int  # of the largest rank
+    peak_bytes: int  # of the largest process: a rank, or a compiler
+    backend: str
 
     @property
     def cost(self) -> float:
@@ -104,14 +111,17 @@ def run(
     ranks: int = 1,
     memory: bool = False,
     cache: str = "kernels",
+    backend: str | None = "compiled",
 ) -> Run:
-    """Its files stay in the scratch folder until the next run. No `threads` lets frkc choose."""
+    """Its files stay in the scratch folder until the next run. For a None, frkc chooses."""
     out, peaks = setting.scratch / "run", setting.scratch / "peaks"
     shutil.rmtree(out, ignore_errors=True)
     peaks.write_text("")
     command = [setting.program, "run", *model.arguments(), *flags, "--quiet", f"--out={out}"]
     if threads:
         command.append(f"--threads={threads}")
+    if backend:
+        command.append(f"--backend={backend}")
     if memory:
         # A child of this process would count this process's memory as its own.
         command = [find_program("time"), "--format=%M", "--append", f"--output={peaks}", *command]
@@ -124,12 +134,12 @@ def run(
     output_of(command, **environment)
     elapsed = time.perf_counter() - start
     report = json.loads((out / "report.json").read_text())
-    if report["backend"] != "compiled":
-        raise Failure("frkc found no compiler for its kernels")
     if report["ranks"] != ranks:
         raise Unavailable("frkc is built without MPI")
     peak = 1024 * max(map(int, peaks.read_text().split()), default=0)
-    return Run(model, report["seconds"], elapsed, report["rhs_evaluations"], peak)
+    return Run(
+        model, report["seconds"], elapsed, report["rhs_evaluations"], peak, report["backend"]
+    )
 
 
 def last_fields(setting: Setting, model: Model, pattern: str = "final/{}.npy") -> Array:

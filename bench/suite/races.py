@@ -2,6 +2,7 @@
 
 import json
 import os
+import statistics
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -60,9 +61,17 @@ class Race:
         self.peers.append(Sweep(solver, engine.problem, engine.reference))
         self.peers[-1].search_as_peer(tolerance, limit)
 
-    def repeat(self, finalists: list[Sweep]) -> None:
+    def repeat(self, finalists: list[Sweep], spread: bool = False) -> dict[str, list[float]]:
+        """Each finalist's time in each round. A spread needs more rounds than a least time."""
+        setting = self.ours[0].problem.setting
+        if spread:
+            setting = replace(setting, repeats=2 * setting.repeats - 1)
+        long = not spread and max(it.seconds for it in finalists) > 3
         jobs = [partial(it.run, it.nearest.tolerance) for it in finalists]
-        self.ours[0].problem.setting.interleave(jobs, long=max(it.seconds for it in finalists) > 3)
+        return {
+            sweep.solver.name: [sweep.seconds_by(point) for point in points]
+            for sweep, points in zip(finalists, setting.interleave(jobs, long), strict=True)
+        }
 
     def save(self) -> None:
         problem, sweeps = self.ours[0].problem, self.ours + self.peers
@@ -115,6 +124,18 @@ def speed_row(what: str, ours: Sweep, other: Sweep | None) -> Row:
     return Row(what, other.seconds / ours.seconds, detail)
 
 
+def paired_row(what: str, ours: Sweep, other: Sweep | None, times: dict[str, list[float]]) -> Row:
+    """The median of the ratios within rounds, whose two runs share the machine's slow spells."""
+    if other is None:
+        return speed_row(what, ours, other)
+    pairs = zip(times[ours.solver.name], times[other.solver.name], strict=True)
+    ratios = sorted(theirs / own for own, theirs in pairs)
+    median = statistics.median(ratios)
+    detail = f"least {ratios[0]:.3g}, median {median:.3g}, most {ratios[-1]:.3g} "
+    detail += f"of {len(ratios)} pairs; at best {duration(ours.seconds)} against {other.summary()}"
+    return Row(what, median, detail)
+
+
 def with_fused_update(sweep: Sweep | None) -> Sweep | None:
     """It takes the same steps, so only the run that gives the cost of an evaluation is new."""
     if sweep is None:
@@ -134,15 +155,16 @@ def brusselator(setting: Setting) -> Iterator[Row]:
     engine, callback, *threaded = race.ours
     best = race.best(SUNDIALS)
     fused = with_fused_update(race.best([RKC, RKL]))
-    race.repeat([*race.ours, *filter(None, [best, fused])])
+    race.repeat([*race.ours, *filter(None, [best])])
+    times = race.repeat([engine, fused], spread=True) if fused else {}
     race.save()
     title = race.title
+    yield paired_row(f"{title}: speed over SUNDIALS with a hand-fused vector", engine, fused, times)
     yield speed_row(f"{title}: speed over SUNDIALS", engine, best)
     for sweep in threaded:
         yield speed_row(f"{title}: speed of two threads over one", sweep, engine)
     yield speed_row(f"{title}, C++ callback: speed over SUNDIALS", callback, best)
     yield race.against_best_peer()
-    yield speed_row(f"{title}: speed over SUNDIALS with a hand-fused vector", engine, fused)
 
 
 def accuracy(setting: Setting) -> Iterator[Row]:

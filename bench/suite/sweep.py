@@ -107,5 +107,9 @@ class Sweep:
         evaluations = above.evaluations * math.pow(below.evaluations / above.evaluations, part)
         return evaluations * self.nearest.seconds / self.nearest.evaluations
 
+    def seconds_by(self, repeat: Point) -> float:
+        """The time that one repeat of the nearest run gives."""
+        return self.seconds * repeat.seconds / self.nearest.seconds
+
     def summary(self) -> str:
         return f"{self.solver.name} {duration(self.seconds) if self.below else self.ending}"

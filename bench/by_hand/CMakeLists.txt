@@ -1,0 +1,11 @@
+if(NOT TARGET frkc_model)
+  return()
+endif()
+add_executable(bench_by_hand main.cpp)
+frkc_own_target(bench_by_hand)
+target_link_libraries(bench_by_hand PRIVATE frkc_model)
+target_compile_options(bench_by_hand PRIVATE
+  -O3 -march=native -ffp-contract=fast -fno-math-errno)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+  target_compile_options(bench_by_hand PRIVATE -mprefer-vector-width=512)
+endif()
