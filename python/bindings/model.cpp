@@ -1,3 +1,4 @@
+// Loading and running models from Python.
 #include <atomic>
 #include <chrono>
 #include <frkc/model.hpp>

@@ -1,3 +1,4 @@
+// The extension module, which gathers the bindings.
 #include "bindings.hpp"
 #include "cli/program.hpp"
 #include "interpreter_exit.hpp"

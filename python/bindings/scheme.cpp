@@ -1,3 +1,4 @@
+// The factorized schemes in Python.
 #include <frkc/scheme.hpp>
 
 #include "bindings.hpp"

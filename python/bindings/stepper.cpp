@@ -1,3 +1,4 @@
+// The stepper behind the Python package's solvers.
 #include <frkc/stepper.hpp>
 
 #include "bindings.hpp"

@@ -1,3 +1,5 @@
+"""The exceptions that the package raises."""
+
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:

@@ -74,42 +74,57 @@ INLINE V fma(V a, V b, V c) { return a * b + c; }
 #define sqrt(a) call(host, SQRT, a, a)
 #define floor(a) call(host, FLOOR, a, a)
 #endif
-// The C library's vector exp is a call, which stalls the loop around it. This one is inlined:
-// exp(x) = 2^n exp(r) with |r| <= ln(2)/2. The polynomial is Taylor's series of (exp(r) - 1 - r)/r^2,
-// economised with Chebyshev's polynomials, which leaves an error of 2e-17 in exp(r).
-// It takes several vectors through each step together, as one alone would wait at every step.
+// The C library's vector exp is a call, which stalls the loop around it. This one is inlined, and
+// takes several vectors through each step together, as one alone would wait at every step.
+// exp(x) = 2^n exp(r), and the polynomial in r is Taylor's series, economised with Chebyshev's
+// polynomials until it leaves an error of 2e-17.
 #define EACH(step) _Pragma("GCC unroll 8") for (int i = 0; i < N; ++i) { step; }
-template <int N> INLINE void exp_of_all(V (&x)[N]) {
+// Adding the rounder cuts n to a multiple of its last bit, and leaves n in the low bits of `biased`.
+template <int N> INLINE void reduce(V (&x)[N], V (&biased)[N], V (&n)[N], V rounder) {
+  EACH(biased[i] = fma(x[i], all(1.4426950408889634), rounder))
+  EACH(n[i] = biased[i] - rounder)
+  EACH(x[i] = fma(n[i], all(-0x1.62e42feep-1), x[i]))
+  EACH(x[i] = fma(n[i], all(-1.9082149292705877e-10), x[i]))
+}
 #if LANES == 8
+// Here n counts sixteenths, and two registers hold the table of their powers.
+template <int N> INLINE void exp_of_all(V (&x)[N]) {
+  const V low = {1.0, 1.0442737824274138, 1.0905077326652577, 1.1387886347566916,
+                 1.189207115002721, 1.241857812073484, 1.2968395546510096, 1.3542555469368927};
+  const V high = {1.4142135623730951, 1.4768261459394993, 1.5422108254079407, 1.6104903319492543,
+                  1.681792830507429, 1.7562521603732995, 1.8340080864093424, 1.9152065613971474};
+  V power[N], n[N], sum[N];
   // These two pass on a NaN in their second operand.
   EACH(asm("vmaxpd %2, %1, %0" : "=v"(x[i]) : "v"(all(-746)), "v"(x[i])))
   EACH(asm("vminpd %2, %1, %0" : "=v"(x[i]) : "v"(all(710)), "v"(x[i])))
+  reduce(x, power, n, all(0x1.8p48));
+  EACH(asm("vpermi2pd %2, %1, %0" : "+v"(power[i]) : "v"(low), "v"(high)))
+  EACH(sum[i] = fma(x[i], all(0.0013889092704882904), all(0.008333473092997963)))
+  EACH(sum[i] = fma(sum[i], x[i], all(0.04166666666188117)))
+  EACH(sum[i] = fma(sum[i], x[i], all(0.1666666666420555)))
+  EACH(sum[i] = fma(sum[i], x[i], all(0.5000000000000003)))
+  EACH(sum[i] = fma(sum[i], x[i], all(1.0000000000000007)))
+  EACH(x[i] = fma(x[i] * power[i], sum[i], power[i]))
+  EACH(asm("vscalefpd %2, %1, %0" : "=v"(x[i]) : "v"(x[i]), "v"(n[i])))
+}
 #else
+template <int N> INLINE void exp_of_all(V (&x)[N]) {
+  V biased[N], n[N], s[N], even[N], odd[N];
   EACH(x[i] = x[i] < -746 ? all(-746) : x[i] > 710 ? all(710) : x[i])
-#endif
-  const V rounder = all(0x1.8p52 + 2046);
-  V biased[N], n[N], r[N], s[N], even[N], odd[N];
-  EACH(biased[i] = fma(x[i], all(1.4426950408889634), rounder))
-  EACH(n[i] = biased[i] - rounder)
-  EACH(r[i] = fma(n[i], all(-0x1.62e42feep-1), x[i]))
-  EACH(r[i] = fma(n[i], all(-1.9082149292705877e-10), r[i]))
-  EACH(s[i] = r[i] * r[i]; even[i] = all(2.762012275502573e-07); odd[i] = all(2.5105245845597674e-08))
+  reduce(x, biased, n, all(0x1.8p52 + 2046));
+  EACH(s[i] = x[i] * x[i]; even[i] = all(2.762012275502573e-07); odd[i] = all(2.5105245845597674e-08))
 #define HORNER(a, b) EACH(even[i] = fma(even[i], s[i], all(a)); odd[i] = fma(odd[i], s[i], all(b)))
   HORNER(2.4801521223491958e-05, 2.7557255330683724e-06)
   HORNER(0.0013888888917260632, 0.0001984126987487566)
   HORNER(0.04166666666662403, 0.008333333333326119)
   HORNER(0.5000000000000001, 0.1666666666666667)
-  EACH(even[i] = fma(odd[i], r[i], even[i]))
-  EACH(x[i] = 1 + fma(even[i], s[i], r[i]))
-#if LANES == 8
-  EACH(asm("vscalefpd %2, %1, %0" : "=v"(x[i]) : "v"(x[i]), "v"(n[i])))
-#else
+  EACH(x[i] = 1 + fma(fma(odd[i], x[i], even[i]), s[i], x[i]))
   // 2^n as two factors, so that the product overflows and underflows where exp does.
   typedef unsigned long long Bits __attribute__((vector_size(8 * LANES)));
   EACH(const Bits both = (Bits)biased[i]; const Bits half = both >> 1;
        x[i] = x[i] * (V)(half << 52) * (V)((both - half) << 52))
-#endif
 }
+#endif
 INLINE V exp(V x) { V one[1] = {x}; exp_of_all(one); return one[0]; }
 static __attribute__((noinline, unused)) V exp_by_call(V x) { return exp(x); }
 static __attribute__((noinline)) V by_lane(const Host* host, int function, V a, V b) {

@@ -1,3 +1,4 @@
+// `frkc check`, which loads a model and describes it without running it.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 

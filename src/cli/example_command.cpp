@@ -1,3 +1,4 @@
+// `frkc example`, which lists or prints the built-in models.
 #include <fmt/format.h>
 
 #include <map>

@@ -1,3 +1,4 @@
+// The program's entry point.
 #include "cli/program.hpp"
 #include "parallel/mpi/mpi_communicator.hpp"
 

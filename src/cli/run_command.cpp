@@ -1,3 +1,4 @@
+// `frkc run`, which integrates a model and writes its results.
 #include <fmt/format.h>
 
 #include <cstdio>

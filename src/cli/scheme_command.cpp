@@ -1,3 +1,4 @@
+// `frkc scheme`, which prints or plots a factorized scheme.
 #include <fmt/format.h>
 
 #include <cerrno>

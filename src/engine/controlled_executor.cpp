@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <unordered_map>
 
 #include "ir/rewrite.hpp"
+#include "ir/round_off.hpp"
 
 namespace frkc::detail::engine {
 namespace {
@@ -14,26 +14,6 @@ namespace {
 /// In tolerances. It makes a step across a jump about as short as the error estimate would, and the
 /// bound is far above what is really missed.
 constexpr double most_hidden = 16;
-
-/// The sum of the magnitudes of all that a formula adds up, to which its round-off is proportional.
-Value terms_of(Value formula) {
-  Graph& graph = *formula.graph;
-  std::unordered_map<Id, Value> terms;
-  for (const Id id : graph.reachable({formula.id})) {
-    const Node& node = graph[id];
-    if (node.looping || node.op == Op::loop) continue;
-    const auto of = [&](int operand) { return terms.at(node.operands[operand]); };
-    const auto plain = [&](int operand) { return formula.with(node.operands[operand]); };
-    Value& sum = terms[id] = call(Function::abs, formula.with(id));
-    if (node.op == Op::at) sum = formula.with(graph.at(of(0).id, node.offset));
-    if (node.is(Function::add) || node.is(Function::subtract)) sum = of(0) + of(1);
-    if (node.is(Function::negate)) sum = of(0);
-    if (node.is(Function::multiply)) sum = of(0) * of(1);
-    if (node.is(Function::divide)) sum = of(0) / call(Function::abs, plain(1));
-    if (node.is(Function::select)) sum = select(plain(0), of(1), of(2));
-  }
-  return terms.at(formula.id);
-}
 
 }  // namespace
 
@@ -57,6 +37,7 @@ void ControlledExecutor::begin_step(double from, double to) {
   ModelExecutor::begin_step(from, to);
   step_start_ = from;
   stages_ = 0;
+  merge_guard.begin_step();
   tolerances_.begin_step(from, to);
   pass_tolerances_on();
   if (tolerances_.started()) return;
@@ -68,6 +49,7 @@ void ControlledExecutor::begin_step(double from, double to) {
 Outcome<double> ControlledExecutor::run(const Work<double>& work) {
   Outcome<double> outcome = ModelExecutor::run(work);
   stages_ = std::max(stages_, work.stages.size());
+  merge_guard.note_run(work.stages.size());
   if (!work.error || !tolerances_.started()) return outcome;
   outcome.error = tolerances_.judge(outcome.error, peaks(), stages_);
   if (!std::isfinite(outcome.error)) ++invalid_attempts_;
@@ -109,6 +91,7 @@ void ControlledExecutor::note_fixed_step(const integrate::StepPath& path) {
 }
 
 void ControlledExecutor::note_accepted() {
+  merge_guard.note_accepted();
   for (const auto [field, trough] : tolerances_.accept()) warn_of_regrowth(field, trough);
   pass_tolerances_on();
 }

@@ -186,6 +186,12 @@ double Measurer::sum(Value formula, const Box& region, const Moment& moment, std
   return sums[0].value();
 }
 
+double Measurer::mean_over_cells(Value formula, const Moment& moment) {
+  std::int64_t cells = 0;
+  const double total = sum(formula, discrete_.domain.block, moment, &cells);
+  return total / static_cast<double>(cells);
+}
+
 double Measurer::maximum(Value formula, const Moment& moment) {
   const sweep::TiledKernel& chosen = kernel_for(formula, moment);
   // The largest value, and 1 if there is a NaN.

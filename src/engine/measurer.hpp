@@ -39,6 +39,8 @@ class Measurer {
   [[nodiscard]] bool has_bounds(const model::Expression& reduction);
   /// NaN if any value is.
   [[nodiscard]] double maximum(Value formula, const Moment& moment);
+  /// Each cell counts the same, whatever its volume.
+  [[nodiscard]] double mean_over_cells(Value formula, const Moment& moment);
   struct Peak {
     double value = 0;
     Index cell{0, 0, 0};  ///< the first that has it

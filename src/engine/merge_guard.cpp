@@ -3,7 +3,14 @@
 #include <algorithm>
 #include <limits>
 
+#include "ir/round_off.hpp"
+
 namespace frkc::detail::engine {
+namespace {
+
+constexpr double one_rounding = std::numeric_limits<double>::epsilon();
+
+}  // namespace
 
 MergeGuard::MergeGuard(DiscreteModel& discrete) : rates_(discrete.rates()) {
   // Along a radius the fluxes of a level state need not cancel, so a kept total could be missed.
@@ -11,20 +18,31 @@ MergeGuard::MergeGuard(DiscreteModel& discrete) : rates_(discrete.rates()) {
 }
 
 void MergeGuard::examine_start(Measurer& measurer, const Moment& start) {
+  allowed_ = 0;
+  if (std::ranges::count(fields_, true) == 0) return;
+  // Any rate is small where it changes its sign, so a few slow cells are no rest. One whose rate is
+  // lost in round-off is, and outweighs all others.
+  constexpr double most_slow_cells = 0.02;
   const Value zero = rates_[0].number(0);
-  Value at_rest = zero;
+  Value slow = zero;
   for (int field = 0; field < std::ssize(fields_); ++field) {
     if (!fields_[field]) continue;
-    at_rest = at_rest + equal(rates_[field], zero) *
-                            call(Function::not_equal, input(*zero.graph, field), zero);
+    const Value terms = terms_of(rates_[field]);
+    const auto within = [&](double roundings) {
+      return less(call(Function::abs, rates_[field]), roundings * one_rounding * terms);
+    };
+    slow = slow + call(Function::not_equal, input(*zero.graph, field), zero) *
+                      (within(1e5) + 1e15 * within(4));
   }
-  allowed_ = std::ranges::count(fields_, true) > 0 && measurer.maximum(at_rest, start) == 0 ? 1 : 0;
+  allowed_ = measurer.mean_over_cells(slow, start) <= most_slow_cells ? 1 : 0;
 }
 
 bool MergeGuard::allows(std::size_t stages, double rtol) const {
-  // Short runs go as longer ones do, so that a tight tolerance needs only one kernel.
-  const auto count = static_cast<double>(std::max<std::size_t>(stages, 32));
-  return allowed_ != 0 && count * count * std::numeric_limits<double>::epsilon() <= rtol / 100;
+  // Fewer than this would be spent before the second kernel had paid for its compilation.
+  constexpr double least_budget = 1e5;
+  const double roundings =
+      std::max(roundings_ + static_cast<double>(stages * stages), least_budget);
+  return allowed_ != 0 && roundings * one_rounding <= rtol / 100;
 }
 
 }  // namespace frkc::detail::engine

@@ -42,6 +42,9 @@ struct Arguments {
   Integer component_stride = 0;  ///< in the rows of a stage's own arrays
   Integer begin = 0;
   Integer end = 0;
+  /// For a band: unless it is zero, each row that is written gets one vector of its cells from
+  /// x = 0 on, and one from before x = period, copied beyond the other end.
+  Integer period = 0;
   Integer plane = 0;  ///< for the cursors
   Integer row = 0;
   /// The addresses, at x = origin, of rows that will soon be needed. The call may fetch them as it

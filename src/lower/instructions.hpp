@@ -1,4 +1,4 @@
-// The last pass, which turns each phase into straight-line programs.
+// The pass that turns each phase into straight-line programs.
 #pragma once
 
 #include <memory>

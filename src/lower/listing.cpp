@@ -25,7 +25,7 @@ std::pair<std::string, std::string> described(const Instruction& instruction,
                                               const Printer& printer) {
   std::vector<std::string> v;
   for (const int operand : instruction.operands) {
-    if (operand >= 0) v.push_back(fmt::format("v{}", operand));
+    if (operand >= 0) v.push_back(fmt::format("%{}", operand));
   }
   const auto row = [&] { return routine.rows[instruction.index]; };
   switch (instruction.code) {
@@ -112,13 +112,19 @@ std::string text_of(const Kernel& kernel, const std::vector<std::string>& fields
           text += fmt::format(" phase {}, away from walls{}\n", phase,
                               height > 1 ? fmt::format(", {} rows in one call", height) : "");
         }
-        text += fmt::format(fmt::runtime(kind == "stores" ? "  {1}\n" : "  v{0} = {1}\n"), position,
+        text += fmt::format(fmt::runtime(kind == "stores" ? "  {1}\n" : "  %{0} = {1}\n"), position,
                             line);
       });
   return text;
 }
 
-std::string operations_of(const Kernel& kernel, const std::vector<std::string>& fields) {
+std::string summary_of(const Kernel& kernel, Graph& graph, const std::vector<std::string>& fields) {
+  std::vector<std::pair<std::string, Value>> names;
+  for (const auto& [name, nodes] :
+       {std::pair{"uniform", &kernel.uniforms->nodes()}, {"fixed", &kernel.fixed}}) {
+    for (std::size_t i = 0; i < nodes->size(); ++i)
+      names.emplace_back(fmt::format("{}{}", name, i), Value{&graph, (*nodes)[i]});
+  }
   std::map<std::string, double> counts;
   for_each_instruction(kernel, Printer(fields),
                        [&](std::size_t /*phase*/, int /*position*/, const std::string& /*line*/,
@@ -128,7 +134,8 @@ std::string operations_of(const Kernel& kernel, const std::vector<std::string>& 
        {"multiply-adds", "simple operations", "divisions and roots", "calls", "loads", "stores"}) {
     parts.push_back(fmt::format("{:g} {}", counts[kind] / kernel.layout.bands.height, kind));
   }
-  return fmt::format("operations per cell: {}\n", fmt::join(parts, ", "));
+  return fmt::format("where\n{}\noperations per cell: {}\n", Printer(fields).lines(names),
+                     fmt::join(parts, ", "));
 }
 
 }  // namespace frkc::detail::lower

@@ -1,4 +1,4 @@
-// From formulas to a kernel for no particular machine. lower.cpp lists the passes.
+// From formulas to a kernel that any back end can run. lower.cpp lists the passes.
 #pragma once
 
 #include <optional>

@@ -25,7 +25,7 @@ struct Processor {
 /// processor looks too little ahead to overlap them by itself.
 [[nodiscard]] Kernel interleave_slow_chains(Kernel kernel);
 
-/// Whether a program is short and straight enough for either.
+/// Whether a program is short and straight enough for these passes.
 [[nodiscard]] bool can_be_shaped(const Program& program);
 
 }  // namespace frkc::detail::lower

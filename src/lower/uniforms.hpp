@@ -20,6 +20,8 @@ class Uniforms {
   /// The node's place in the results.
   int add(Id node);
   [[nodiscard]] std::size_t size() const { return results_.size(); }
+  /// Those of the results, in order.
+  [[nodiscard]] const std::vector<Id>& nodes() const { return nodes_; }
   /// Whether the result at that place may differ from stage to stage.
   [[nodiscard]] bool changes(int place) const { return graph_[nodes_[place]].timed; }
   void evaluate(std::span<const double> parameters, std::span<double> results);
@@ -39,7 +41,7 @@ class Uniforms {
   std::vector<double> values_;
   std::vector<Step> steps_;
   std::vector<int> results_;
-  std::vector<Id> nodes_;  ///< of the results
+  std::vector<Id> nodes_;
 };
 
 /// The value of one uniform node.

@@ -1,3 +1,4 @@
+// The public interface of frkc/model.hpp.
 #include <frkc/model.hpp>
 
 #include "run/problem.hpp"

@@ -1,3 +1,4 @@
+// The public interface of frkc/scheme.hpp.
 #include "frkc/scheme.hpp"
 
 #include <array>

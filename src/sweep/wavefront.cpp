@@ -68,24 +68,29 @@ Box moved_back(Box box, const Index& lag) {
   row_.exact_end = step.cells.end[0];
   Index& cell = row_.cell;
   cell[0] = step.cells.begin[0];
+  const auto wrap = [&](std::int64_t y, std::int64_t rows) {
+    for (std::size_t i = step.cursors.written; wraps_ && i < step.cursors.end; ++i) {
+      copy_ends_round(cursors_[i], y, y + rows, cell[2]);
+    }
+  };
   for (cell[2] = from(2); cell[2] < to(2); ++cell[2]) {
-    for (cell[1] = first_y; cell[1] < end_y;) {
-      const bool fits = phase.band.run && cell[1] + height <= end_y;
+    for (std::int64_t y = first_y; y < end_y;) {
+      cell[1] = y;
+      const bool fits = phase.band.run && y + height <= end_y;
       const Coverage::Band band = fits ? coverage.band(cell) : Coverage::Band();
       if (!band) {
         call(phase.single, step.cursors.single, coverage.spans(cell), true);
-        ++cell[1];
+        wrap(y++, 1);
         continue;
       }
+      const bool has_rest = band.has_rest();
+      row_.period = has_rest ? 0 : period_;
       call(phase.band, step.cursors.band, band.together(), true);
-      const std::int64_t after = cell[1] + height;
-      for (int row = 0; band.has_rest() && row < height; ++row, ++cell[1]) {
+      for (int row = 0; has_rest && row < height; ++row, ++cell[1]) {
         call(phase.single, step.cursors.single, band.rest(row), false);
       }
-      cell[1] = after;
-    }
-    for (std::size_t i = step.cursors.written; wraps_ && i < step.cursors.end; ++i) {
-      copy_ends_round(cursors_[i], first_y, end_y, cell[2]);
+      if (row_.period == 0) wrap(y, height);
+      y += height;
     }
   }
 }
@@ -100,6 +105,8 @@ void Wavefront::run(const Sweep& sweep, const Box& tile, Buffer& shell, int thre
   tile_ = tile;
   around_ = sweep.around(tile);
   wraps_ = sweep.wraps(tile);
+  const bool one_vector = sweep.tiled.kernel.reach[0] <= lanes_ && tile.extent(0) >= lanes_;
+  period_ = wraps_ && one_vector && sweep.tiled.kernel.reach[0] > 0 ? tile.extent(0) : 0;
   plane_axis_ = sweep.domain.plane_axis();
   row_axis_ = sweep.domain.row_axis();
   lag_ = sweep.stages * sweep.tiled.kernel.reach;

@@ -60,6 +60,7 @@ class Wavefront {
   Box tile_;
   Box around_;
   bool wraps_ = false;
+  std::int64_t period_ = 0;  ///< for bands, if they can copy their own ends round
   std::int64_t lanes_ = lanes();
   int plane_axis_ = 1;
   int row_axis_ = 2;

@@ -118,6 +118,28 @@ TEST_F(KernelCache, EveryFunctionCompilesForEveryVectorWidth) {
   }
 }
 
+TEST_F(KernelCache, TheExponentialOfEachWidthIsGoodToTwoRoundings) {
+  namespace backend = frkc::detail::backend;
+  std::vector<double> given{0, -INFINITY, INFINITY, 1e300, -1e300, 709.78, 709.79, -750};
+  for (int i = -4000; i < 4000; ++i) given.push_back(707 * std::pow(i / 4000.0, 3));
+  for (int lanes = 2; lanes <= frkc::detail::lanes(); lanes *= 2) {
+    const std::string source = backend::generate_source({}, lanes) + R"(
+extern "C" void use(double* p) { store(p, exp(load(p))); })";
+    const auto library = backend::load_library(backend::Compiler(lanes), source);
+    const auto use = reinterpret_cast<void (*)(double*)>(dlsym(library.get(), "use"));
+    std::vector<double> found = given;
+    for (std::size_t i = 0; i < found.size(); i += lanes) use(&found[i]);
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      const double right = std::exp(given[i]);
+      ASSERT_TRUE(found[i] == right || std::abs(found[i] - right) <= 0x1p-51 * right) << given[i];
+    }
+    EXPECT_EQ(found[0], 1);
+    found[0] = NAN;
+    use(found.data());
+    EXPECT_TRUE(std::isnan(found[0]));
+  }
+}
+
 TEST_F(KernelCache, TheInstructionsOfEachWidthGiveTheCLibrarysBits) {
   namespace backend = frkc::detail::backend;
   using Values = std::array<double, 8>;

@@ -21,18 +21,33 @@ def merges(tmp_path, *options):
     return "after merge_linear_terms:\n  no change" not in text
 
 
-def test_an_unstable_rest_is_kept_exactly(tmp_path):
-    # Round-off would grow as exp(0.21 t).
+# Round-off would grow as exp(0.21 t). The second rate is zero only to round-off.
+@pytest.mark.parametrize("reaction", ["u*(1 - u)*(u - 0.3)", "0.07*(3*u - 0.9)"])
+def test_an_unstable_rest_is_kept_exactly(tmp_path, reaction):
     out, _ = run(
         tmp_path,
-        """
-grid.x = { from = 0, to = 7, cells = 50 }
-fields.u = { rate = "laplace(u) + u*(1 - u)*(u - 0.3)", initial = 0.3 }
-time.end = 400
-solver.max_step = 1
+        f"""
+grid.x = {{ from = 0, to = 1, cells = 50 }}
+fields.u = {{ rate = "laplace(u) + {reaction}", initial = 0.3 }}
+time.end = 200
+solver.max_step = 0.5
 """,
     )
     assert (np.load(out / "final" / "u.npy") == 0.3).all()
+
+
+def test_the_rounding_of_many_equal_steps_does_not_add_up(tmp_path):
+    out, _ = run(
+        tmp_path,
+        """
+grid.x = { from = 0, to = 1, cells = 50 }
+fields.u = { rate = "laplace(u) - 1e-5*u", initial = 1 }
+time.end = 2e4
+solver = { rtol = 1e-8, max_step = 1 }
+""",
+    )
+    assert merges(tmp_path)
+    assert np.load(out / "final" / "u.npy") == pytest.approx(np.exp(-0.2), rel=2e-10, abs=0)
 
 
 def test_species_that_only_exchange_keep_their_total(tmp_path):
@@ -64,7 +79,7 @@ time.end = 30
         tolerance,
     )
     assert np.load(out / "final" / "u.npy") == pytest.approx(0.7 / 3, abs=tolerance)
-    assert merges(tmp_path, "--tol", tolerance) == (tolerance > 1e-12)
+    assert merges(tmp_path, "--tol", tolerance) == (tolerance > 1e-9)
 
 
 def chemistry(reactions, cells):

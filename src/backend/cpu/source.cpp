@@ -103,16 +103,16 @@ std::string branch(unsigned served, const std::string& work) {
 }
 
 std::string function_over_spans(const std::string& name, const std::string& start,
-                                const std::string& branches) {
+                                const std::string& branches, const std::string& finish = {}) {
   return fmt::format(R"(extern "C" void frkc_{}(const Arguments& row) {{
 {}for (const Span* span = row.first_span; span != row.end_span; ++span) {{
 I x = 8 * ((span->begin > row.begin ? span->begin : row.begin) - row.origin);
 const I end = 8 * ((span->end < row.end ? span->end : row.end) - row.origin);
 if (x >= end) continue;
 {}}}
-}}
+{}}}
 )",
-                     name, start, branches);
+                     name, start, branches, finish);
 }
 
 std::string single_row_source(const PhaseCode& phase, const kernel::Routine& routine,
@@ -149,7 +149,16 @@ std::string band_source(const std::vector<Loop>& loops, const kernel::Routine& r
   std::string branches =
       branch(loops.size() == 1 ? 3 : 1, loop_over_span(loops[0], declared, lanes, true));
   if (loops.size() > 1) branches += branch(2, loop_over_span(loops[1], declared, lanes, false));
-  return function_over_spans(fmt::format("band_{}", number), declared.of_call, branches);
+  std::string ends =
+      "if (row.period == 0) return;\nconst I x = -8 * row.origin, n = row.period;\n" +
+      declared.of_vector;
+  for (const Instruction& store : loops[0].body) {
+    if (store.code != Code::store) continue;
+    ends +=
+        fmt::format("store(p{0} + n, load(p{0}));\nstore(p{0} - LANES, load(p{0} + n - LANES));\n",
+                    store.index);
+  }
+  return function_over_spans(fmt::format("band_{}", number), declared.of_call, branches, ends);
 }
 
 }  // namespace

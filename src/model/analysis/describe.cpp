@@ -1,3 +1,4 @@
+// A model as named texts, by which a checkpoint tells whether it is the same model.
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 

@@ -1,3 +1,4 @@
+// The times at which a run stops, and those at which it writes outputs.
 #include <fmt/format.h>
 
 #include <algorithm>

@@ -1,3 +1,4 @@
+// Reading a model's `grid` table.
 #include <fmt/format.h>
 
 #include <cmath>

@@ -1,3 +1,4 @@
+// From a model's text to a checked model, one section after another.
 #include <fmt/format.h>
 
 #include <cerrno>
