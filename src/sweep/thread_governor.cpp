@@ -1,6 +1,7 @@
 #include "sweep/thread_governor.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace frkc::detail::sweep {
 
@@ -20,7 +21,8 @@ void ThreadGovernor::judge(int wanted, double gain) {
   } else if (limit_ == 0) {
     gain_of_all_ = gain;
     const int enough = std::max(1, static_cast<int>(gain + 0.75));
-    if (enough < wanted) limit_ = enough;
+    // One poor window may be only the start of the threads, or first touches of memory.
+    if (std::exchange(was_poor_, enough < wanted) && enough < wanted) limit_ = enough;
     if (enough >= wanted) patience_ = 0;
   } else {
     if (gain < 0.9 * gain_of_all_) limit_ = 0;

@@ -21,6 +21,7 @@ class ThreadGovernor {
   double seconds_ = 0;
   double busy_seconds_ = 0;
   double gain_of_all_ = 0;
+  bool was_poor_ = false;
   int windows_left_ = 0;  ///< before the next change
   int patience_ = 0;      ///< the windows for which the last choice was kept
 };

@@ -27,6 +27,12 @@ TEST(ThreadGovernor, KeepsAllThreadsOnAnIdleMachine) {
   EXPECT_NEAR(seconds_with(governor, 2, idle), 2 / idle(2), 1e-9);
 }
 
+TEST(ThreadGovernor, IgnoresOneSlowSpell) {
+  ThreadGovernor governor;
+  governor.note(2, 0.1, 0.05);
+  EXPECT_EQ(governor.threads(2), 2);
+}
+
 TEST(ThreadGovernor, GivesWayToAnotherProgramAndComesBackWhenItEnds) {
   ThreadGovernor governor;
   EXPECT_LT(seconds_with(governor, 2, crowded), 1.05 * 2);
