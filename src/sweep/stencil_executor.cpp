@@ -14,7 +14,6 @@ namespace sweep {
 namespace {
 
 constexpr std::size_t stage_numbers = 5;
-constexpr int fetches = 2;
 
 void check_axis(const StencilShape& shape, std::size_t number) {
   const StencilAxis& axis = shape.axes[number];
@@ -108,7 +107,7 @@ struct StencilRows {
     thread_local std::vector<double*> rows;
     thread_local std::array<std::vector<double>, 2> spares;
     for (std::int64_t x = row.cell[0]; x < row.exact_end; x += max_lanes) {
-      for (int i = 0; i < fetches; ++i) fetch(row.upcoming[i], 8 * (x - row.origin));
+      for (const Integer upcoming : row.upcoming) fetch(upcoming, 8 * (x - row.origin));
     }
     if (domain.walled(0)) fill_ghosts_along_x(row);
     rows.resize(offsets.cells() + (anchored ? 3 : 1) * shape.fields);
@@ -135,7 +134,7 @@ struct StencilRows {
   }
 
   [[nodiscard]] RowKernel kernel(bool anchored) const {
-    Phase phase{.single = {.fetches = fetches}, .context = this};
+    Phase phase{.single = {.fetches = most_upcoming}, .context = this};
     if (anchored) {
       phase.single.run = [](const Row& row) {
         static_cast<const StencilRows*>(row.context)->run(row, true);
