@@ -28,9 +28,11 @@ class Prefetcher {
     calls_ = calls;
   }
 
-  /// What a call is not given, it fetches from its own first row, to no effect.
+  /// What a call gets when nothing is due: its own first row, which it fetches to no effect.
+  static kernel::Integer idle_row(const kernel::Arguments& call) { return address(call.data(0)); }
+
   void deal(kernel::Arguments& call, int fetches, bool whole_row) {
-    const kernel::Integer idle = address(call.data(0));
+    const kernel::Integer idle = idle_row(call);
     if (whole_row) credit_ += share_;
     for (int i = 0; i < fetches; ++i) {
       const bool due = whole_row && credit_ > 0 && next_ < rows_.size();

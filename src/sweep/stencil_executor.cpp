@@ -8,6 +8,7 @@
 
 #include "sweep/fair_share.hpp"
 #include "sweep/grid_executor.hpp"
+#include "sweep/prefetcher.hpp"
 
 namespace frkc::detail {
 namespace sweep {
@@ -46,6 +47,19 @@ Domain domain_of(const StencilShape& shape) {
     throw std::invalid_argument("a grid has at most 10^13 cells");
   }
   return {static_cast<int>(shape.axes.size()), cells, periodic, nullptr};
+}
+
+/// A caller's loop cannot fetch as it goes, so this is done between short runs of cells. It returns
+/// how many of the cells from x on to do next.
+std::int64_t fetch_upcoming(const Row& row, std::int64_t x, std::int64_t count) {
+  constexpr std::int64_t run_length = 256;
+  for (const Integer upcoming : row.upcoming) {
+    if (upcoming == Prefetcher::idle_row(row)) break;
+    if (count > run_length * 3 / 2) count = run_length;
+    for (std::int64_t at = x; at < x + count; at += max_lanes)
+      fetch(upcoming, 8 * (at - row.origin));
+  }
+  return count;
 }
 
 /// Supplies the ghosts of a row, and hands its cells to the caller's loop.
@@ -106,9 +120,6 @@ struct StencilRows {
   void run(const Row& row, bool anchored) const {
     thread_local std::vector<double*> rows;
     thread_local std::array<std::vector<double>, 2> spares;
-    for (std::int64_t x = row.cell[0]; x < row.exact_end; x += max_lanes) {
-      for (const Integer upcoming : row.upcoming) fetch(upcoming, 8 * (x - row.origin));
-    }
     if (domain.walled(0)) fill_ghosts_along_x(row);
     rows.resize(offsets.cells() + (anchored ? 3 : 1) * shape.fields);
     for (std::int64_t number = 0; number < std::ssize(rows); ++number) {
@@ -128,7 +139,8 @@ struct StencilRows {
     for (std::int64_t x = row.cell[0]; x < row.exact_end; x += cells.count) {
       for (double*& start : rows) start += cells.count;
       cells.first_cell[0] = domain.wrapped(0, x);
-      cells.count = std::min(row.exact_end - x, domain.cells[0] - cells.first_cell[0]);
+      cells.count = fetch_upcoming(
+          row, x, std::min(row.exact_end - x, domain.cells[0] - cells.first_cell[0]));
       update(cells);
     }
   }

@@ -60,6 +60,7 @@ TEST(Stencil, MatchesAPlainLoopOnAnyGrid) {
       if (!axis.periodic && random() % 2 == 0) axis.high = {2, 0.5};
     }
     if (trial == 0) axes[0].cells = axes[2].cells = 70;
+    if (trial == 1) axes[0].cells = 2100, axes[1].cells = 5, axes[2].cells = 2;  // in several runs
     const std::int64_t cells = axes[0].cells * axes[1].cells * axes[2].cells;
     const auto plain = [&](double t, std::span<const double> y, std::span<double> dy) {
       for (std::int64_t i = 0; i < cells; ++i) {
