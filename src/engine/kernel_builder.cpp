@@ -32,7 +32,7 @@ Box with_margin(Box box, Index margin) {
 
 }  // namespace
 
-lower::Processor this_processor() { return {lanes(), vector_registers()}; }
+lower::Processor this_processor() { return {vector_registers()}; }
 
 KernelBuilder::KernelBuilder(DiscreteModel& discrete, std::vector<std::string>& warnings)
     : discrete_(discrete),

@@ -6,8 +6,7 @@
 namespace frkc::detail::lower {
 
 struct Processor {
-  int lanes = 2;       ///< doubles in a vector
-  int registers = 16;  ///< of that size
+  int registers = 16;  ///< for vectors
 };
 
 /// Has the last phase of a stage do the cheap pointwise phases of the next stage, on results that

@@ -15,7 +15,7 @@ class Shape : public testing::Test {
     };
     return (flux(0, 0, 1, 0) - flux(-1, 0, 1, 0)) + (flux(0, 0, 0, 1) - flux(0, -1, 0, 1));
   }
-  lower::Kernel stage(const lower::Formulas& rates, lower::Processor processor = {8, 32}) {
+  lower::Kernel stage(const lower::Formulas& rates, lower::Processor processor = {32}) {
     return lower::lower(rates, lower::StageForm{}, tables, processor);
   }
   static long count(const lower::Program& program, Function function) {
@@ -42,8 +42,7 @@ TEST_F(Shape, ABandComputesEachOfItsFacesOnce) {
 TEST_F(Shape, FewerRegistersGiveLowerBands) {
   const Value long_rate =
       conduction(u) + call(Function::sqrt, conduction(u) * u) * u * (1 - u) * (2 - u);
-  EXPECT_LT(stage({long_rate}, {4, 16}).layout.bands.height,
-            stage({long_rate}).layout.bands.height);
+  EXPECT_LT(stage({long_rate}, {16}).layout.bands.height, stage({long_rate}).layout.bands.height);
 }
 
 TEST_F(Shape, OnlyACheapPointwiseOperandIsDoneByTheStageBefore) {
