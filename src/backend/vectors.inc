@@ -16,9 +16,14 @@ typedef decltype(V{} < V{}) M;
 #define BY_LANE(value) V r; for (int i = 0; i < LANES; ++i) r[i] = value; return r;
 // Keeps the compiler from taking an address apart, or from stepping a pointer for each row.
 template <class T> INLINE T opaque(T a) { asm("" : "+r"(a)); return a; }
+// Each use of an index looks new, so its sum with the pointer is left to the instruction.
+INLINE double* at(I pointer, I& index) { asm volatile("" : "+r"(index)); return (double*)(pointer + index); }
+// With nothing to fetch, a loop fetches from its own rows, to no effect.
+INLINE I to_fetch(const Arguments& row, int which) { return row.upcoming[which] ? row.upcoming[which] : (I)row.data(0); }
 INLINE V all(double a) { return a - V{}; }
 INLINE V load(const double* p) { return *(const Unaligned*)p; }
 INLINE void store(double* p, V a) { *(Unaligned*)p = a; }
+INLINE void copy_ends_round(double* p, I n) { store(p + n, load(p)); store(p - LANES, load(p + n - LANES)); }
 INLINE V truth(M holds) { return (V)(holds & (M)all(1)); }
 INLINE V abs(V a) { return (V)((M)a & ~(M)all(-0.0)); }
 INLINE bool any(M holds) { I r = 0; for (int i = 0; i < LANES; ++i) r |= holds[i]; return r; }
@@ -86,6 +91,16 @@ template <int N> INLINE void reduce(V (&x)[N], V (&biased)[N], V (&n)[N], V roun
   EACH(x[i] = fma(n[i], all(-0x1.62e42feep-1), x[i]))
   EACH(x[i] = fma(n[i], all(-1.9082149292705877e-10), x[i]))
 }
+#if LANES >= 4
+// These two pass on a NaN in their second operand.
+INLINE V within(double low, V a, double high) {
+  asm("vmaxpd %2, %1, %0" : "=v"(a) : "v"(all(low)), "v"(a));
+  asm("vminpd %2, %1, %0" : "=v"(a) : "v"(all(high)), "v"(a));
+  return a;
+}
+#else
+INLINE V within(double low, V a, double high) { return a < low ? all(low) : a > high ? all(high) : a; }
+#endif
 #if LANES == 8
 // Here n counts sixteenths, and two registers hold the table of their powers.
 template <int N> INLINE void exp_of_all(V (&x)[N]) {
@@ -94,9 +109,7 @@ template <int N> INLINE void exp_of_all(V (&x)[N]) {
   const V high = {1.4142135623730951, 1.4768261459394993, 1.5422108254079407, 1.6104903319492543,
                   1.681792830507429, 1.7562521603732995, 1.8340080864093424, 1.9152065613971474};
   V power[N], n[N], sum[N];
-  // These two pass on a NaN in their second operand.
-  EACH(asm("vmaxpd %2, %1, %0" : "=v"(x[i]) : "v"(all(-746)), "v"(x[i])))
-  EACH(asm("vminpd %2, %1, %0" : "=v"(x[i]) : "v"(all(710)), "v"(x[i])))
+  EACH(x[i] = within(-746, x[i], 710))
   reduce(x, power, n, all(0x1.8p48));
   EACH(asm("vpermi2pd %2, %1, %0" : "+v"(power[i]) : "v"(low), "v"(high)))
   EACH(sum[i] = fma(x[i], all(0.0013889092704882904), all(0.008333473092997963)))
@@ -108,21 +121,20 @@ template <int N> INLINE void exp_of_all(V (&x)[N]) {
   EACH(asm("vscalefpd %2, %1, %0" : "=v"(x[i]) : "v"(x[i]), "v"(n[i])))
 }
 #else
+// As 2^(n - 1) times 2 exp(r), so that the product overflows where exp does. Below 3.2e-308 it is
+// zero, as subnormal numbers are in a sweep.
 template <int N> INLINE void exp_of_all(V (&x)[N]) {
-  V biased[N], n[N], s[N], even[N], odd[N];
-  EACH(x[i] = x[i] < -746 ? all(-746) : x[i] > 710 ? all(710) : x[i])
-  reduce(x, biased, n, all(0x1.8p52 + 2046));
-  EACH(s[i] = x[i] * x[i]; even[i] = all(2.762012275502573e-07); odd[i] = all(2.5105245845597674e-08))
-#define HORNER(a, b) EACH(even[i] = fma(even[i], s[i], all(a)); odd[i] = fma(odd[i], s[i], all(b)))
-  HORNER(2.4801521223491958e-05, 2.7557255330683724e-06)
-  HORNER(0.0013888888917260632, 0.0001984126987487566)
-  HORNER(0.04166666666662403, 0.008333333333326119)
-  HORNER(0.5000000000000001, 0.1666666666666667)
-  EACH(x[i] = 1 + fma(fma(odd[i], x[i], even[i]), s[i], x[i]))
-  // 2^n as two factors, so that the product overflows and underflows where exp does.
+  V biased[N], n[N], sum[N];
+  EACH(x[i] = within(-708.5, x[i], 710.25))
+  reduce(x, biased, n, all(0x1.8p52 + 1022));
+  EACH(sum[i] = all(2 * 2.5105245845597674e-08))
+#define HORNER(a) EACH(sum[i] = fma(sum[i], x[i], all(2 * a)))
+  HORNER(2.762012275502573e-07) HORNER(2.7557255330683724e-06) HORNER(2.4801521223491958e-05)
+  HORNER(0.0001984126987487566) HORNER(0.0013888888917260632) HORNER(0.008333333333326119)
+  HORNER(0.04166666666662403) HORNER(0.1666666666666667) HORNER(0.5000000000000001)
+  HORNER(1) HORNER(1)
   typedef unsigned long long Bits __attribute__((vector_size(8 * LANES)));
-  EACH(const Bits both = (Bits)biased[i]; const Bits half = both >> 1;
-       x[i] = x[i] * (V)(half << 52) * (V)((both - half) << 52))
+  EACH(x[i] = sum[i] * (V)((Bits)biased[i] << 52))
 }
 #endif
 INLINE V exp(V x) { V one[1] = {x}; exp_of_all(one); return one[0]; }

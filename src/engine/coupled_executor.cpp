@@ -92,6 +92,14 @@ Reply CoupledExecutor::evaluate(Part part, double time, const Combination<double
   return ModelExecutor::evaluate(part, time, state, target);
 }
 
+std::optional<double> CoupledExecutor::evaluate_change(Part part, double time,
+                                                       const Combination<double>& state, Slot base,
+                                                       Slot scale, Slot target) {
+  if (scalars.change()) return std::nullopt;
+  return evaluate_and_measure(
+      part, time, state, {target, Combination<double>(no_slot, base).add(1, last_stage)}, scale);
+}
+
 double CoupledExecutor::norm(const Norm<double>& norm) {
   const double of_fields = ModelExecutor::norm(norm);
   if (norm_atol_.empty()) return of_fields;

@@ -5,18 +5,21 @@
 #include <vector>
 
 #include "engine/model_executor.hpp"
+#include "integrate/change_executor.hpp"
 
 namespace frkc::detail::engine {
 
 /// Takes the scalars through each Work beside the fields. If they need nothing of the grid, all
 /// their stages come first, and the fields keep their tiling in time.
-class CoupledExecutor : public ModelExecutor {
+class CoupledExecutor : public ModelExecutor, public integrate::ChangeExecutor<double> {
  public:
   CoupledExecutor(DiscreteModel& discrete, KernelBuilder& builder,
                   std::vector<std::string>& warnings);
 
   Outcome<double> run(const Work<double>& work) override;
   Reply evaluate(Part part, double time, const Combination<double>& state, Slot target) override;
+  std::optional<double> evaluate_change(Part part, double time, const Combination<double>& state,
+                                        Slot base, Slot scale, Slot target) override;
   double norm(const Norm<double>& norm) override;
   void swap(Slot first, Slot second) override;
   void fill_rough(Slot target, Slot scale) override;

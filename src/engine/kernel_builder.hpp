@@ -12,7 +12,7 @@
 #include "engine/discrete_model.hpp"
 #include "engine/fixed_arrays.hpp"
 #include "lower/lower.hpp"
-#include "sweep/sweep.hpp"
+#include "sweep/tiled_kernel.hpp"
 
 namespace frkc::detail::engine {
 

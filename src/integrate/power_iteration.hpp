@@ -97,13 +97,10 @@ class PowerIteration {
   /// Replaces the vector, of length length_, by its product with the Jacobian, and returns the
   /// gain in length. A vector that is lost is discarded.
   std::optional<double> multiply(Slot vector) {
-    if (!usable(length_) ||
-        !succeeded(executor_.evaluate(part_, time_, perturbed(vector), vector))) {
+    if (!usable(length_) || !take_change(vector)) {
       executor_.discard(vector);
       return std::nullopt;
     }
-    assign<Real>(executor_, vector, difference<Real>(vector, base_));
-    length_ = scaled_norm<Real>(executor_, vector);
     if (!std::isfinite(length_)) {
       // A perturbation may leave the domain of f, as with sqrt(u) at 0.
       executor_.drop_non_finite(vector);
@@ -111,6 +108,19 @@ class PowerIteration {
     }
     if (!usable(length_)) executor_.discard(vector);
     return std::isfinite(length_) ? std::optional(length_ / size_) : std::nullopt;
+  }
+
+  /// Replaces the vector by the change that it makes in f, and sets length_. False if f refuses.
+  bool take_change(Slot vector) {
+    if (const std::optional<Real> length =
+            executor_.evaluate_change(part_, time_, perturbed(vector), base_, state_slot, vector)) {
+      length_ = static_cast<double>(*length);
+      return true;
+    }
+    if (!succeeded(executor_.evaluate(part_, time_, perturbed(vector), vector))) return false;
+    assign<Real>(executor_, vector, difference<Real>(vector, base_));
+    length_ = scaled_norm<Real>(executor_, vector);
+    return true;
   }
 
   [[nodiscard]] Combination<Real> perturbed(Slot vector) const {

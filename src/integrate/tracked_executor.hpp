@@ -8,6 +8,7 @@
 #include <functional>
 #include <utility>
 
+#include "integrate/change_executor.hpp"
 #include "integrate/implicit_executor.hpp"
 
 namespace frkc::detail::integrate {
@@ -18,6 +19,7 @@ class TrackedExecutor final : public Executor<Real> {
   TrackedExecutor(Executor<Real>& inner, Statistics& statistics)
       : inner_(inner),
         implicit_(dynamic_cast<ImplicitExecutor<Real>*>(&inner)),
+        changes_(dynamic_cast<ChangeExecutor<Real>*>(&inner)),
         statistics_(statistics) {}
 
   /// Null unless the executor is one. Calls that are counted go through this class.
@@ -63,6 +65,19 @@ class TrackedExecutor final : public Executor<Real> {
     adopt(target);
     if (reply != Reply::ok) discard(target);
     return reply;
+  }
+
+  /// As that of a ChangeExecutor, if the executor is one.
+  std::optional<Real> evaluate_change(Part part, Real time, const Combination<Real>& state,
+                                      Slot base, Slot scale, Slot target) {
+    if (changes_ == nullptr) return std::nullopt;
+    const std::optional<Real> length =
+        changes_->evaluate_change(part, time, state, base, scale, target);
+    if (length) {
+      count(part, 1);
+      adopt(target);
+    }
+    return length;
   }
 
   void swap(Slot first, Slot second) override {
@@ -113,6 +128,7 @@ class TrackedExecutor final : public Executor<Real> {
 
   Executor<Real>& inner_;
   ImplicitExecutor<Real>* implicit_;
+  ChangeExecutor<Real>* changes_;
   Statistics& statistics_;
   std::bitset<slot_count> live_;
   const std::function<bool()>* poll_ = nullptr;

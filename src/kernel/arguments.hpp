@@ -20,7 +20,8 @@ struct Span {
   Walls walls = Walls::none;
 };
 
-/// Finds the rows of one array, at x = Arguments::origin.
+/// Finds the rows of one array, at x = Arguments::origin. Among the arrays that are not fixed, the
+/// distance from one's row to another's is the same for every y.
 struct Cursor {
   double* base = nullptr;
   const Integer* plane_offsets = nullptr;
@@ -49,7 +50,7 @@ struct Arguments {
   Integer plane = 0;  ///< for the cursors
   Integer row = 0;
   /// The addresses, at x = origin, of rows that will soon be needed. The call may fetch them as it
-  /// goes along x, so that the wait for memory hides behind its arithmetic.
+  /// goes along x, so that the wait for memory hides behind its arithmetic. Zero stands for none.
   Integer upcoming[most_upcoming] = {};  // NOLINT(modernize-avoid-c-arrays): no includes here
 
   [[nodiscard]] double* data(Integer number) const { return cursors[number].at(plane, row); }

@@ -91,8 +91,14 @@ struct Phase {
 /// Rows that are computed together share their loads, and give the processor independent work.
 struct Bands {
   int height = 1;
-  bool meet_walls =
-      false;  ///< they cover spans of Walls::along_x too, and not only those with no wall
+  /// They cover the spans that meet no wall, and perhaps these too.
+  bool along_x = false;
+  bool mask = false;
+
+  [[nodiscard]] bool cover(Walls walls) const {
+    return meets_no_wall(walls) || (walls == Walls::along_x && along_x) ||
+           (walls == Walls::mask && mask);
+  }
 };
 
 struct RowKernel {
@@ -105,6 +111,7 @@ struct RowKernel {
   std::vector<Phase> phases;         ///< the last writes `next`
   std::vector<int> scratch_writers;  ///< the phase that writes each scratch array
   std::vector<std::shared_ptr<const FixedArray>> fixed;
+  int busy_fixed = 0;  ///< those that vary along x and y, and that cells away from walls read
   std::size_t uniform_count = 0;
   std::function<void(const Stage<double>&, std::span<double>)> set_uniforms;
 

@@ -26,14 +26,6 @@ Program joined(const Program& program, const std::vector<kernel::RowReference>& 
   return band.program();
 }
 
-/// A call would spill every register, and is slow enough to hide what a band saves.
-bool has_calls(const Program& program) {
-  return std::ranges::any_of(program, [](const Instruction& instruction) {
-    if (instruction.code == Code::function) return !is_inline(instruction.function);
-    return instruction.code == Code::table || instruction.code == Code::table_slope;
-  });
-}
-
 int best_height(const Kernel& kernel, const Processor& processor) {
   std::size_t longest = 0;
   for (const PhaseCode& phase : kernel.code) {
@@ -48,11 +40,27 @@ int best_height(const Kernel& kernel, const Processor& processor) {
   const auto results =
       std::ranges::count_if(kernel.layout.phases.back().single.rows,
                             [](const auto& row) { return row.role == kernel::Role::next; });
-  const auto fits = [&](int height) { return height * longest <= 8U * processor.registers; };
+  const auto fits = [&](int height) { return height * longest <= 64 + 6U * processor.registers; };
   return results == 1 && fits(4) ? 4 : fits(2) ? 2 : 1;
 }
 
+/// Costly walls are left to the program for one row, so as not to compile them several times.
+bool is_cheap(const Kernel& kernel, kernel::Walls walls, std::size_t most_extra) {
+  return std::ranges::all_of(kernel.code, [&](const PhaseCode& phase) {
+    const Program& program = phase.programs[static_cast<int>(walls)];
+    return can_be_shaped(program) && !has_calls(program) &&
+           program.size() <= most_extra + phase.programs[0].size();
+  });
+}
+
 }  // namespace
+
+bool has_calls(const Program& program) {
+  return std::ranges::any_of(program, [](const Instruction& instruction) {
+    if (instruction.code == Code::function) return !is_inline(instruction.function);
+    return instruction.code == Code::table || instruction.code == Code::table_slope;
+  });
+}
 
 bool can_be_shaped(const Program& program) {
   constexpr std::size_t longest = 300;
@@ -64,23 +72,18 @@ Kernel join_rows(Kernel kernel, const Processor& processor) {
   kernel::Bands& bands = kernel.layout.bands;
   bands.height = kernel.layout.reach[1] > 0 ? best_height(kernel, processor) : 1;
   if (bands.height == 1) return kernel;
-  // Costly walls are left to the program for one row, so as not to compile them several times.
-  bands.meet_walls = std::ranges::all_of(kernel.code, [](const PhaseCode& phase) {
-    return can_be_shaped(phase.programs[1]) &&
-           phase.programs[1].size() <= 20 + phase.programs[0].size();
-  });
+  bands.along_x = is_cheap(kernel, kernel::Walls::along_x, 20);
+  // A mask's edge wanders from row to row, and would leave many short runs to single rows.
+  bands.mask = is_cheap(kernel, kernel::Walls::mask, 160 / bands.height);
   for (std::size_t number = 0; number < kernel.code.size(); ++number) {
     PhaseCode& code = kernel.code[number];
     kernel::Phase& phase = kernel.layout.phases[number];
-    const bool differ = bands.meet_walls && code.programs[1] != code.programs[0];
-    const auto band_of = [&](const Program& program) {
-      return Loop{.body = joined(program, phase.single.rows, bands.height, phase.band.rows)};
-    };
-    code.band.push_back(band_of(code.programs[0]));
-    if (differ) code.band.push_back(band_of(code.programs[1]));
-    for (auto walls = static_cast<std::size_t>(kernel::Walls::first_region);
-         walls < code.programs.size(); ++walls) {
-      code.region_bands.push_back(band_of(code.programs[walls]));
+    for (int walls = 0; walls < std::ssize(code.programs); ++walls) {
+      const Program& program = code.programs[walls];
+      if (!bands.cover(kernel::Walls{walls}) || (walls > 0 && program == code.programs[0]))
+        continue;
+      code.bands[kernel::Walls{walls}].body =
+          joined(program, phase.single.rows, bands.height, phase.band.rows);
     }
   }
   return kernel;

@@ -88,10 +88,10 @@ class Carrier {
 Kernel carry_along_x(Kernel kernel, const Processor& processor) {
   // Spans at walls are too short for a carry to pay.
   for (PhaseCode& phase : kernel.code) {
-    if (!phase.band.empty()) {
-      phase.band[0] = Carrier(phase.band[0].body, processor).loop();
-      for (Loop& loop : phase.region_bands) loop = Carrier(loop.body, processor).loop();
-    } else if (can_be_shaped(phase.programs[0])) {
+    for (auto& [walls, loop] : phase.bands) {
+      if (meets_no_wall(walls)) loop = Carrier(loop.body, processor).loop();
+    }
+    if (phase.bands.empty() && can_be_shaped(phase.programs[0])) {
       phase.single = Carrier(phase.programs[0], processor).loop();
     }
   }

@@ -31,6 +31,21 @@ Value scaled_by(double factor, Value value) {
   return hoisted(call(Function::multiply, value.number(factor), hoisted(value)));
 }
 
+/// A product of an array that varies in space alone, with a number taken into that array.
+std::optional<Value> absorbed(double number, Value product) {
+  if (!product.node().is(Function::multiply)) return std::nullopt;
+  for (int which = 0; which < 2; ++which) {
+    const Value factor = product.with(product.node().operands[which]);
+    const Node& read = factor.node();
+    if (!read.fixed()) continue;
+    // The two cells of a face read one array, the lower without an offset.
+    const Value array = number * (read.op == Op::at ? factor.with(read.operands[0]) : factor);
+    return factor.with(factor.graph->at(array.id, read.op == Op::at ? read.offset : Offset{})) *
+           product.with(product.node().operands[1 - which]);
+  }
+  return std::nullopt;
+}
+
 /// Of a node whose operands have been hoisted.
 Value hoisted(Value value) {
   const Node& node = value.node();
@@ -44,7 +59,11 @@ Value hoisted(Value value) {
     case Function::subtract: {
       const Function opposite = node.is(Function::add) ? Function::subtract : Function::add;
       if (b.factor == -1) return hoisted(call(opposite, first, b.rest));
-      if (a.factor == 1 || std::abs(a.factor) != std::abs(b.factor)) return value;
+      if (a.factor == 1 || b.factor == 1) return value;
+      if (std::abs(a.factor) != std::abs(b.factor)) {
+        const std::optional<Value> scaled = absorbed(a.factor / b.factor, a.rest);
+        return scaled ? scaled_by(b.factor, call(node.function, *scaled, b.rest)) : value;
+      }
       return scaled_by(a.factor,
                        call(a.factor == b.factor ? node.function : opposite, a.rest, b.rest));
     }

@@ -1,8 +1,27 @@
 #include "lower/instructions.hpp"
 
 #include <algorithm>
+#include <set>
 
 namespace frkc::detail::lower {
+namespace {
+
+int count_busy_fixed(const Kernel& kernel) {
+  std::set<int> busy;
+  for (std::size_t phase = 0; phase < kernel.code.size(); ++phase) {
+    const std::vector<Program>& programs = kernel.code[phase].programs;
+    for (int walls = 0; walls < std::ssize(programs); ++walls) {
+      for (const Instruction& load : programs[walls]) {
+        if (load.code != Code::load || !meets_no_wall(kernel::Walls{walls})) continue;
+        const kernel::RowReference& row = kernel.layout.phases[phase].single.rows[load.index];
+        if (row.role == kernel::Role::fixed && row.along_y) busy.insert(row.index);
+      }
+    }
+  }
+  return static_cast<int>(busy.size());
+}
+
+}  // namespace
 
 std::size_t Kernel::instructions() const {
   std::size_t count = 0;
@@ -42,6 +61,7 @@ Kernel select_instructions(const Schedule& schedule, const std::vector<Table>& t
                                     .once = phase.once});
   }
   for (const Id id : result.fixed) result.fixed_reach.push_back(farthest_read(reads, id));
+  result.layout.busy_fixed = count_busy_fixed(result);
   return result;
 }
 

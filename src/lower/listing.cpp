@@ -64,9 +64,10 @@ void for_each_instruction(const Kernel& kernel, const Printer& printer, Visit vi
     const PhaseCode& code = kernel.code[phase];
     const kernel::Phase& layout = kernel.layout.phases[phase];
     if (layout.done_ahead) continue;
-    const bool band = !code.band.empty();
+    const bool band = !code.bands.empty();
+    const auto region = code.bands.lower_bound(kernel::Walls::first_region);
     const Program& program =
-        band          ? (code.region_bands.empty() ? code.band : code.region_bands)[0].body
+        band          ? (region == code.bands.end() ? code.bands.begin() : region)->second.body
         : code.single ? code.single->body
                       : code.programs[0];
     for (int position = 0; position < std::ssize(program); ++position) {

@@ -30,6 +30,7 @@ Kernel lower(Formulas formulas, const std::optional<StageForm>& form,
   kernel = after("join_rows", join_rows(std::move(kernel), processor));
   kernel = after("carry_along_x", carry_along_x(std::move(kernel), processor));
   kernel = after("interleave_slow_chains", interleave_slow_chains(std::move(kernel)));
+  kernel = after("order_by_latency", order_by_latency(std::move(kernel)));
   if (listing) listing->text += summary_of(kernel, *schedule.graph, listing->fields);
   return kernel;
 }

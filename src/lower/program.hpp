@@ -4,6 +4,7 @@
 #include <array>
 #include <compare>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -85,8 +86,8 @@ struct PhaseCode {
   const std::vector<Table>* tables = nullptr;
   // Quicker forms, which a back end may use.
   std::optional<Loop> single;  ///< for Walls::none
-  std::vector<Loop> band;      ///< for Walls::none, and then for Walls::along_x if that differs
-  std::vector<Loop> region_bands;
+  /// If there are bands, that of Walls::none serves all the walls that have none of their own.
+  std::map<kernel::Walls, Loop> bands;
 };
 
 }  // namespace frkc::detail::lower

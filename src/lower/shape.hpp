@@ -24,7 +24,13 @@ struct Processor {
 /// processor looks too little ahead to overlap them by itself.
 [[nodiscard]] Kernel interleave_slow_chains(Kernel kernel);
 
+/// Starts the longest chains of a loop with no exponential first, and fills their waits with other
+/// work, as far as the registers allow.
+[[nodiscard]] Kernel order_by_latency(Kernel kernel);
+
 /// Whether a program is short and straight enough for these passes.
 [[nodiscard]] bool can_be_shaped(const Program& program);
+/// A call spills every register, and is slow enough to hide what a shape saves.
+[[nodiscard]] bool has_calls(const Program& program);
 
 }  // namespace frkc::detail::lower

@@ -52,8 +52,7 @@ Program interleaved(const Program& program) {
 Kernel interleave_slow_chains(Kernel kernel) {
   for (PhaseCode& phase : kernel.code) {
     if (phase.single) phase.single->body = interleaved(phase.single->body);
-    for (Loop& loop : phase.band) loop.body = interleaved(loop.body);
-    for (Loop& loop : phase.region_bands) loop.body = interleaved(loop.body);
+    for (auto& [walls, loop] : phase.bands) loop.body = interleaved(loop.body);
   }
   return kernel;
 }

@@ -17,33 +17,40 @@ struct CombinationLoop {
   const double* weights = nullptr;
 };
 
+template <std::size_t Count, bool HasTwin>
+void combine_rows(const CombinationLoop& loop, const Piece& piece, const Target& target) {
+  std::array<double, Count + 1> weights;
+  std::array<const double*, Count + 1> terms;
+  for (std::size_t term = 0; term != Count; ++term) weights[term] = loop.weights[term];
+  const std::int64_t count = piece.count;
+  for (std::int64_t row = 0; row < piece.rows; ++row) {
+    for (std::size_t term = 0; term != Count; ++term) terms[term] = loop.terms[term][row];
+    const double* base = loop.base[row];
+    const double* origin = loop.origin[row];
+    double* first = target.rows[row];
+    double* twin = first + target.to_twin;
+#pragma omp simd
+    for (std::int64_t i = 0; i < count; ++i) {
+      double value = base[i];
+      if constexpr (Count > 0) {
+        double sum = weights[0] * (terms[0][i] - origin[i]);
+#pragma GCC unroll 6
+        for (std::size_t term = 1; term < Count; ++term) {
+          sum += weights[term] * (terms[term][i] - origin[i]);
+        }
+        value += sum;
+      }
+      first[i] = value;
+      if constexpr (HasTwin) twin[i] = value;
+    }
+  }
+}
+
 template <std::size_t Count>
 void combine_terms(const CombinationLoop& loop, const Piece& piece, const Target& target) {
   with_wide_vectors([&] {
-    std::array<double, Count + 1> weights;
-    std::array<const double*, Count + 1> terms;
-    for (std::size_t term = 0; term != Count; ++term) weights[term] = loop.weights[term];
-    const std::int64_t count = piece.count;
-    for (std::int64_t row = 0; row < piece.rows; ++row) {
-      for (std::size_t term = 0; term != Count; ++term) terms[term] = loop.terms[term][row];
-      const double* base = loop.base[row];
-      const double* origin = loop.origin[row];
-      double* first = target.rows[row];
-      double* twin = first + target.to_twin;
-#pragma omp simd
-      for (std::int64_t i = 0; i < count; ++i) {
-        double value = base[i];
-        if constexpr (Count > 0) {
-          double sum = weights[0] * (terms[0][i] - origin[i]);
-#pragma GCC unroll 6
-          for (std::size_t term = 1; term < Count; ++term) {
-            sum += weights[term] * (terms[term][i] - origin[i]);
-          }
-          value += sum;
-        }
-        first[i] = twin[i] = value;
-      }
-    }
+    if (target.to_twin != 0) return combine_rows<Count, true>(loop, piece, target);
+    combine_rows<Count, false>(loop, piece, target);
   });
 }
 

@@ -16,30 +16,14 @@ std::int64_t count_marks(const FixedArray& inside, const Box& box, double mark) 
   return count;
 }
 
-/// Where both lists have the same walls.
-std::vector<Span> common_spans(std::span<const Span> first, std::span<const Span> second) {
-  std::vector<Span> common;
-  while (!first.empty() && !second.empty()) {
-    const Span both{std::max(first[0].begin, second[0].begin),
-                    std::min(first[0].end, second[0].end), first[0].walls};
-    if (both.begin < both.end && both.walls == second[0].walls) common.push_back(both);
-    std::span<const Span>& behind = first[0].end == both.end ? first : second;
-    behind = behind.subspan(1);
-  }
-  return common;
-}
-
-/// Each of the parts lies within one of the spans.
-std::vector<Span> spans_without(std::span<const Span> spans, std::span<const Span> parts) {
-  std::vector<Span> left;
-  for (Span span : spans) {
-    for (; !parts.empty() && parts[0].begin < span.end; parts = parts.subspan(1)) {
-      if (span.begin < parts[0].begin) left.push_back({span.begin, parts[0].begin, span.walls});
-      span.begin = parts[0].end;
-    }
-    if (span.begin < span.end) left.push_back(span);
-  }
-  return left;
+/// The walls whose program serves vectors of both kinds. That of a mask serves every region.
+Walls for_both(Walls first, Walls second) {
+  const auto meets_grid = [](Walls walls) {
+    return walls == Walls::along_x || walls == Walls::any;
+  };
+  return first == second                           ? first
+         : meets_grid(first) || meets_grid(second) ? Walls::any
+                                                   : Walls::mask;
 }
 
 }  // namespace
@@ -113,19 +97,51 @@ void Coverage::add_bands(Bands bands) {
 }
 
 void Coverage::add_band(std::span<const std::size_t> rows) {
-  std::vector<Span> shared;
-  for (const Span& span : list(rows[0])) {
-    if (meets_no_wall(span.walls) || (span.walls == Walls::along_x && bands_.meet_walls)) {
-      shared.push_back(span);
+  struct Column {
+    Walls walls = Walls::any;
+    std::size_t rows = 0;
+  };
+  const std::int64_t width = lanes();
+  const std::int64_t first = round_down(box_.begin[0], width);
+  std::vector<Column> columns(round_up(box_.end[0] - first, width) / width);
+  const auto for_each_vector = [&](std::size_t row, auto visit) {
+    // By number, as the visit may add spans.
+    for (std::size_t number = starts_[row]; number < starts_[row + 1]; ++number) {
+      const Span span = spans_[number];
+      Column* column = &columns[(span.begin - first) / width];
+      for (std::int64_t x = span.begin; x < span.end; x += width) {
+        visit(Span{x, x + width, span.walls}, *column++);
+      }
     }
+  };
+  for (const std::size_t row : rows) {
+    for_each_vector(row, [](const Span& vector, Column& column) {
+      column.walls = column.rows++ == 0 ? vector.walls : for_both(column.walls, vector.walls);
+    });
   }
-  for (const std::size_t row : rows.subspan(1)) shared = common_spans(shared, list(row));
-  for (const Span& span : shared) append(span);
+  // Where only some of the rows are inside a mask, the others get values that no cell reads.
+  const auto is_shared = [&](const Column& column) {
+    return bands_.cover(column.walls) && (column.rows == rows.size() || bands_.mask);
+  };
+  std::int64_t x = first;
+  for (const Column& column : columns) {
+    if (is_shared(column)) append({x, x + width, column.walls});
+    x += width;
+  }
   end_list();
   for (const std::size_t row : rows) {
-    for (const Span& span : spans_without(list(row), shared)) append(span);
+    for_each_vector(row, [&](const Span& vector, const Column& column) {
+      if (!is_shared(column)) append(vector);
+    });
     end_list();
   }
+}
+
+Box Coverage::even_bands() const {
+  Box starts = clear_;
+  starts.end[1] -= bands_.height - 1;
+  const bool even = bands_.height > 1 && !masked_ && !Band(*this, first_band_).has_rest();
+  return even ? starts : Box{.end = {0, 0, 0}};
 }
 
 Box Coverage::trimmed(const Box& box) const {

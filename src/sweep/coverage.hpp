@@ -50,6 +50,8 @@ class Coverage {
     const std::size_t first = first_band_ + (masked_ ? row_number(cell) * (1 + bands_.height) : 0);
     return clear && !list(first).empty() ? Band(*this, first) : Band();
   }
+  /// The rows in which one and the same band starts, with no rest. It may be empty.
+  [[nodiscard]] Box even_bands() const;
   /// The box, less the ends along x where none of its rows has a span.
   [[nodiscard]] Box trimmed(const Box& box) const;
   /// Visits what is covered of a box in one plane of constant z, as boxes.

@@ -8,19 +8,23 @@
 namespace frkc::detail::sweep {
 namespace {
 
-/// Replaces the values by the squares of their scaled sizes. The peaks pass over a NaN.
-template <class Absolute>
-Peaks square_scaled(double* values, const Epilogue::Measure& measure, const Piece& piece,
-                    Absolute absolute) {
+/// Writes the squares of the values' scaled sizes, row after row. The peaks pass over a NaN.
+template <bool FindsPeaks, class Absolute>
+Peaks square_scaled(Rows<const double> values, const Epilogue::Measure& measure, const Piece& piece,
+                    Absolute absolute, double* squares) {
   const auto larger = [](double a, double b) { return a > b ? a : b; };
   const double relative = measure.tolerances->relative;
   const double magnification = measure.magnification;
   const std::array scales{measure.scale[0].in(piece), measure.scale[1].in(piece)};
-  const auto dense = [&](const Rows<const double>& rows) { return rows.stride == piece.count; };
-  const std::int64_t rows = dense(scales[0]) && dense(scales[1]) ? 1 : piece.rows;
+  const std::int64_t rows = piece.stride == piece.count && values.stride == piece.count &&
+                                    measure.scale[0].last_stage_part < 0 &&
+                                    measure.scale[1].last_stage_part < 0
+                                ? 1
+                                : piece.rows;
   const std::int64_t count = piece.count * piece.rows / rows;
   Peaks peaks;
-  for (std::int64_t row = 0; row < rows; ++row, values += count) {
+  for (std::int64_t row = 0; row < rows; ++row, squares += count) {
+    const double* given = values[row];
     const double* first = scales[0][row];
     const double* second = scales[1][row];
     const std::int64_t offset = piece.offset + row * piece.stride;
@@ -30,53 +34,69 @@ Peaks square_scaled(double* values, const Epilogue::Measure& measure, const Piec
     double change = 0;
 #pragma omp simd reduction(max : scaled, value, size, change)
     for (std::int64_t i = 0; i < count; ++i) {
-      const double a = std::abs(first[i]);
       const double b = std::abs(second[i]);
-      const double scale = absolute(offset + i) + relative * larger(a, b);
-      // With no absolute tolerance, a zero that stays zero has no error.
-      const double divisor = scale == 0 ? 1e-300 : scale;
-      value = larger(std::abs(values[i]), value);
-      // The last term passes on a scale that is not finite.
-      const double ratio = values[i] / divisor + (a * 0.0 + b * 0.0);
-      values[i] = (ratio * magnification) * (ratio * magnification);
-      scaled = larger(std::abs(ratio), scaled);
-      size = larger(b, size);
-      change = larger(std::abs(second[i] - first[i]), change);
+      const double difference = second[i] - first[i];
+      // The product with zero passes on a scale that is not finite.
+      const double ratio = (given[i] + difference * 0.0) /
+                           (absolute(offset + i) + relative * larger(std::abs(first[i]), b));
+      if constexpr (FindsPeaks) {
+        value = larger(std::abs(given[i]), value);
+        scaled = larger(std::abs(ratio), scaled);
+        size = larger(b, size);
+        change = larger(std::abs(difference), change);
+      }
+      squares[i] = (ratio * magnification) * (ratio * magnification);
     }
-    peaks.merge({scaled, value, size, change});
+    if constexpr (FindsPeaks) peaks.merge({scaled, value, size, change});
   }
   return peaks;
 }
 
-void square_magnified(double* values, std::int64_t count, double magnification) {
+void square_magnified(Rows<const double> values, const Piece& piece, double magnification,
+                      double* squares) {
+  const std::int64_t count = piece.count;
+  for (std::int64_t row = 0; row < piece.rows; ++row, squares += count) {
+    const double* given = values[row];
 #pragma omp simd
-  for (std::int64_t i = 0; i < count; ++i) {
-    const double value = values[i] * magnification;
-    values[i] = value * value;
+    for (std::int64_t i = 0; i < count; ++i) {
+      squares[i] = (given[i] * magnification) * (given[i] * magnification);
+    }
   }
 }
 
 void add_squares(const Epilogue::Measure& measure, const ArrayCombination& part, const Piece& piece,
                  Tally& tally) {
-  alignas(64) std::array<double, piece_size> values;
-  part.write(piece, {{values.data(), piece.count}});
-  const std::int64_t count = piece.count * piece.rows;
+  alignas(64) std::array<double, piece_size> squares;
+  if (part.count > 0) part.write(piece, {{squares.data(), piece.count}});
+  const Rows<const double> values =
+      part.count > 0 ? Rows<const double>{squares.data(), piece.count} : part.base.in(piece);
+  const Tolerances& tolerances = *measure.tolerances;
+  const std::int64_t entry = piece.offset / tolerances.stretch;
+  const double* each = tolerances.absolute.data();
+  const auto square_with = [&](auto absolute) {
+    with_wide_vectors([&] {
+      if (tally.peaks.empty()) {
+        square_scaled<false>(values, measure, piece, absolute, squares.data());
+      } else {
+        tally.peaks[entry].merge(
+            square_scaled<true>(values, measure, piece, absolute, squares.data()));
+      }
+    });
+  };
+  // With no absolute tolerance, a zero that stays zero has no error.
+  const auto above_zero = [](double absolute) {
+    constexpr double least = std::numeric_limits<double>::min();
+    return absolute > least ? absolute : least;
+  };
   if (measure.scale[0].zero() && measure.scale[1].zero()) {
-    with_wide_vectors([&] { square_magnified(values.data(), count, measure.magnification); });
+    with_wide_vectors(
+        [&] { square_magnified(values, piece, measure.magnification, squares.data()); });
+  } else if (tolerances.stretch > 1) {
+    square_with([shared = above_zero(each[entry])](std::int64_t) { return shared; });
   } else {
-    const Tolerances& tolerances = *measure.tolerances;
-    const std::int64_t entry = piece.offset / tolerances.stretch;
-    const auto square_with = [&](auto absolute) {
-      return with_wide_vectors(
-          [&] { return square_scaled(values.data(), measure, piece, absolute); });
-    };
-    const double* each = tolerances.absolute.data();
-    const Peaks peaks = tolerances.stretch > 1
-                            ? square_with([shared = each[entry]](std::int64_t) { return shared; })
-                            : square_with([each](std::int64_t offset) { return each[offset]; });
-    if (!tally.peaks.empty()) tally.peaks[entry].merge(peaks);
+    square_with([=](std::int64_t offset) { return above_zero(each[offset]); });
   }
-  tally.squares.add(values.data(), count);
+  tally.squares.add(squares.data(), piece.count * piece.rows);
 }
 
 }  // namespace

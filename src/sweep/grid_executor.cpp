@@ -1,6 +1,7 @@
 #include "sweep/grid_executor.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 #include <stdexcept>
@@ -80,14 +81,27 @@ Outcome<double> GridExecutor::run(const Work<double>& work) {
 
 Reply GridExecutor::evaluate(Part part, double time, const Combination<double>& state,
                              Slot target) {
-  // From Z(-1) = 0, this stage gives exactly f, so no second kernel is needed.
-  const Stage<double> stage{.time = time, .length = 1, .previous_weight = 1};
-  const Assignment<double> result{target, Combination<double>(last_stage)};
-  execute({.start = state, .stages = {&stage, 1}, .results = {&result, 1}, .part = part}, true);
+  evaluate_into(part, time, state, {target, Combination<double>(last_stage)}, std::nullopt);
   return Reply::ok;
 }
 
-double GridExecutor::execute(const Work<double>& work, bool from_zero) {
+double GridExecutor::evaluate_and_measure(Part part, double time, const Combination<double>& state,
+                                          const Assignment<double>& result, Slot scale) {
+  const Norm<double> norm{Combination<double>(result.target), {scale, no_slot}};
+  return made_accurate(evaluate_into(part, time, state, result, norm));
+}
+
+double GridExecutor::evaluate_into(Part part, double time, const Combination<double>& state,
+                                   const Assignment<double>& result,
+                                   const std::optional<Norm<double>>& norm) {
+  // From Z(-1) = 0, this stage gives exactly f, so no second kernel is needed.
+  const Stage<double> stage{.time = time, .length = 1, .previous_weight = 1};
+  return execute(
+      {.start = state, .stages = {&stage, 1}, .results = {&result, 1}, .error = norm, .part = part},
+      true);
+}
+
+double GridExecutor::execute(const Work<double>& work, bool evaluation) {
   Carry carry;
   if (work.stages.empty()) {
     plan_epilogue(work, carry);
@@ -99,7 +113,7 @@ double GridExecutor::execute(const Work<double>& work, bool from_zero) {
         kernel_for({work.part, work.complex, anchored,
                     anchored && std::ranges::any_of(work.stages, has_slope)},
                    work.stages.size());
-    plan_streams(work, from_zero, chosen.kernel.sloped);
+    plan_streams(work, evaluation, chosen.kernel.sloped);
     std::span<const Stage<double>> left = work.stages;
     if (measures_stages()) {
       sweep_measured(chosen, left, carry);
@@ -112,6 +126,7 @@ double GridExecutor::execute(const Work<double>& work, bool from_zero) {
       left = left.subspan(count);
     }
     plan_epilogue(work, carry);
+    if (evaluation && work.error) epilogue_.measure->tolerances = &tolerances_;
     sweep_to_epilogue(chosen, left);
   }
   for (Buffer& buffer : carry) slots_.give_back(buffer);
@@ -299,9 +314,13 @@ double GridExecutor::norm(const Norm<double>& norm) {
   epilogue_.results.clear();
   plan_measure(norm, false);
   apply_epilogue();
-  const double plain = root_mean_square();
+  return made_accurate(root_mean_square());
+}
+
+double GridExecutor::made_accurate(double plain) {
   if (std::isnan(plain) || (plain > 1e-120 && std::isfinite(plain))) return plain;
   const double magnification = std::isinf(plain) ? 0x1p-600 : 0x1p+600;
+  epilogue_.results.clear();
   epilogue_.measure->magnification = magnification;
   apply_epilogue();
   return root_mean_square() / magnification;
@@ -345,17 +364,20 @@ void GridExecutor::fill_rough(Slot target, Slot scale) {
       const std::int64_t first = domain_.number(cell);
       const std::int64_t parity = cell[0] + cell[1] + cell[2];
       double* to = piece.in(values)[row];
-      with_wide_vectors([&, count = piece.count] {
+      with_wide_vectors([=, count = piece.count] {
 #pragma omp simd
         for (std::int64_t i = 0; i < count; ++i) {
           const double value = 0.9 + 0.2 * counted_random(field, first + i);
-          to[i] = ((parity + i) & 1) == 0 ? value : -value;
+          to[i] = std::bit_cast<double>(std::bit_cast<std::uint64_t>(value) |
+                                        static_cast<std::uint64_t>(parity + i) << 63);
+        }
+        if (!scales) return;
+        const double* sizes = piece.in(scales)[row];
+        const double* own = absolute + (shared ? 0 : row * piece.stride);
+        for (std::int64_t i = 0; i < count; ++i) {
+          to[i] *= (shared ? own[0] : own[i]) + relative * std::abs(sizes[i]);
         }
       });
-      for (std::int64_t i = 0; scales && i < piece.count; ++i) {
-        to[i] *= absolute[shared ? 0 : row * piece.stride + i] +
-                 relative * std::abs(piece.in(scales)[row][i]);
-      }
     }
   });
 }

@@ -65,6 +65,11 @@ class GridExecutor : public ArrayExecutor<double> {
   /// For a Work of that many stages, which then runs.
   [[nodiscard]] virtual const TiledKernel& kernel_for(const Form& form, std::size_t stages) = 0;
 
+  /// Stores a result in which `last_stage` is f at the state, and returns its norm() with that
+  /// scale.
+  double evaluate_and_measure(Part part, double time, const Combination<double>& state,
+                              const Assignment<double>& result, Slot scale);
+
   /// If so, each stage of a Work is a sweep of its own, and before_stage() comes before it.
   [[nodiscard]] virtual bool measures_stages() const { return false; }
   /// `sums` are those of the kernel's summands in the stage before; the first stage has none.
@@ -79,7 +84,12 @@ class GridExecutor : public ArrayExecutor<double> {
  private:
   using Carry = std::array<Buffer, 2>;
 
-  double execute(const Work<double>& work, bool from_zero);
+  /// An evaluation starts from Z(-1) = 0, and its error is measured as norm() would.
+  double execute(const Work<double>& work, bool evaluation);
+  double evaluate_into(Part part, double time, const Combination<double>& state,
+                       const Assignment<double>& result, const std::optional<Norm<double>>& norm);
+  /// Of the norm in the epilogue, which came out as `plain`. An extreme one is measured again.
+  double made_accurate(double plain);
   void plan_streams(const Work<double>& work, bool from_zero, bool sloped);
   void sweep_to_carry(const TiledKernel& tiled, std::span<const Stage<double>> stages, Carry& carry,
                       bool complex);

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -10,48 +9,33 @@
 
 namespace frkc::detail::sweep {
 
-/// Deals rows out evenly to the calls of a kernel, which fetch them as they go.
+/// Deals rows out to the calls of a kernel, which fetch them as they go.
 class Prefetcher {
  public:
-  void clear() {
-    rows_.clear();
-    next_ = 0;
-    credit_ = 0;
-  }
+  void clear() { rows_.clear(); }
   /// The offset may lie outside the array.
   void add(const double* array, std::int64_t offset) {
-    rows_.push_back(address(array) + 8 * offset);
+    rows_.push_back(static_cast<kernel::Integer>(reinterpret_cast<std::uintptr_t>(array)) +
+                    8 * offset);
   }
-  /// Spreads what was added over about this many calls.
+  /// Gives each of about this many calls as few of the added rows as will do.
   void spread(std::int64_t calls) {
-    share_ = std::ssize(rows_);
-    calls_ = calls;
+    next_ = rows_.data();
+    end_ = next_ + rows_.size();
+    each_ = std::ssize(rows_) > calls ? kernel::most_upcoming : 1;
   }
 
-  /// What a call gets when nothing is due: its own first row, which it fetches to no effect.
-  static kernel::Integer idle_row(const kernel::Arguments& call) { return address(call.data(0)); }
-
-  void deal(kernel::Arguments& call, int fetches, bool whole_row) {
-    const kernel::Integer idle = idle_row(call);
-    if (whole_row) credit_ += share_;
-    for (int i = 0; i < fetches; ++i) {
-      const bool due = whole_row && credit_ > 0 && next_ < rows_.size();
-      call.upcoming[i] = due ? rows_[next_++] : idle;
-      if (due) credit_ -= calls_;
+  void deal(kernel::Arguments& call, int fetches) {
+    for (int i = 0; i < kernel::most_upcoming; ++i) {
+      call.upcoming[i] = i < std::min(fetches, each_) && next_ != end_ ? *next_++ : 0;
     }
   }
 
  private:
-  static kernel::Integer address(const double* values) {
-    return static_cast<kernel::Integer>(reinterpret_cast<std::uintptr_t>(values));
-  }
-
   std::vector<kernel::Integer> rows_;
-  std::size_t next_ = 0;
-  // Each call earns share_ / calls_ rows.
-  std::int64_t share_ = 0;
-  std::int64_t calls_ = 1;
-  std::int64_t credit_ = 0;
+  const kernel::Integer* next_ = nullptr;
+  const kernel::Integer* end_ = nullptr;
+  int each_ = 1;
 };
 
 }  // namespace frkc::detail::sweep

@@ -1,6 +1,7 @@
 // The rows of a tile that are alive during a sweep, and where each is kept.
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "support/buffer.hpp"
@@ -8,8 +9,9 @@
 
 namespace frkc::detail::sweep {
 
-/// A ring of planes for each role of a stage's arrays, and for each scratch array. In 2-D a plane
-/// is one row. Cursors count their planes and rows from the first that the tile reads.
+/// A ring of planes, in which a row holds the cells of each of a stage's arrays and of each scratch
+/// array in turn. In 2-D a plane is one row. Cursors count their planes and rows from the first
+/// that the tile reads.
 class Rings {
  public:
   void lay_out(const Sweep& sweep, const Box& around);
@@ -19,19 +21,17 @@ class Rings {
   /// The x that a cursor's rows start at.
   [[nodiscard]] std::int64_t origin() const { return origin_; }
   [[nodiscard]] std::int64_t component_stride() const { return pitch_; }
-  /// In the rings of the stages, from a row to the next along y.
-  [[nodiscard]] std::int64_t row_stride() const { return rings_[0].row_stride; }
+  /// From a row to the next along y.
+  [[nodiscard]] std::int64_t row_stride() const { return row_stride_; }
   /// How many rows along y, from this plane's on, lie that far apart. In 2-D the ring ends them.
   [[nodiscard]] std::int64_t even_rows(std::int64_t plane) const {
     return plane_axis_ == 1 ? planes_ - (plane + padding_[1]) % planes_ : around_.extent(1);
   }
 
  private:
-  struct Ring {
-    std::int64_t start = 0;      ///< in the storage
-    std::int64_t to_second = 0;  ///< where odd stages have a copy of their own
-    std::int64_t row_stride = 0;
-  };
+  /// Its places among the arrays of a row, in even and in odd stages.
+  using Places = std::array<std::int64_t, 2>;
+
   void add_table(std::int64_t planes, std::int64_t stride);
 
   const RowKernel* kernel_ = nullptr;
@@ -41,9 +41,10 @@ class Rings {
   std::int64_t origin_ = 0;
   Index padding_{0, 0, 0};
   std::int64_t pitch_ = 0;
-  std::int64_t planes_ = 0;  ///< in each ring
-  std::vector<Ring> rings_;  ///< the four of Role, then one for each scratch array
-  /// A table for the first four rings, one for the scratch rings, and one for each fixed array.
+  std::int64_t row_stride_ = 0;
+  std::int64_t planes_ = 0;
+  std::vector<Places> scratch_;
+  /// A table for the ring, and one for each fixed array.
   std::vector<std::int64_t> plane_offsets_;
   std::int64_t table_size_ = 0;
   Buffer storage_;

@@ -20,51 +20,55 @@ double power_of_two(int exponent) {
   return std::bit_cast<double>(static_cast<std::uint64_t>(exponent + 1023) << 52);
 }
 
-/// Without a sign, the order of the bits is that of the numbers, and a NaN comes last.
-int largest_biased_exponent(const double* terms, std::int64_t count) {
-  std::uint32_t largest = 0;
-#pragma omp simd reduction(max : largest)
-  for (std::int64_t i = 0; i < count; ++i) {
-    const auto top = static_cast<std::uint32_t>(std::bit_cast<std::uint64_t>(terms[i]) >> 52);
-    largest = std::max(largest, top & 0x7ffU);
-  }
-  return static_cast<int>(largest);
-}
-
-/// Adding and subtracting a rounder cuts a number to a multiple of the rounder's last bit.
-void sum_two_bins(const double* terms, std::int64_t count, double upper_rounder,
-                  double lower_rounder, double* sums) {
+struct Cuts {
   double upper = 0;
   double lower = 0;
-#pragma omp simd reduction(+ : upper, lower) simdlen(8)
+  double largest = 0;  ///< of the terms' sizes; it passes over a NaN
+};
+
+/// Adding and subtracting a rounder cuts a number to a multiple of the rounder's last bit.
+Cuts cut_with(double upper_rounder, double lower_rounder, const double* terms, std::int64_t count) {
+  double upper = 0;
+  double lower = 0;
+  double largest = 0;
+#pragma omp simd reduction(+ : upper, lower) reduction(max : largest)
   for (std::int64_t i = 0; i < count; ++i) {
-    const double cut = (terms[i] + upper_rounder) - upper_rounder;
+    const double term = terms[i];
+    const double cut = (term + upper_rounder) - upper_rounder;
     upper += cut;
-    lower += ((terms[i] - cut) + lower_rounder) - lower_rounder;
+    lower += ((term - cut) + lower_rounder) - lower_rounder;
+    const double size = std::abs(term);
+    largest = size > largest ? size : largest;
   }
-  sums[0] = upper;
-  sums[1] = lower;
+  return {upper, lower, largest};
+}
+
+Cuts cut_at(int bin, const double* terms, std::int64_t count) {
+  const auto rounder = [](int of) { return 1.5 * power_of_two(bin_exponent(of) + 52); };
+  return with_wide_vectors([&] { return cut_with(rounder(bin), rounder(bin - 1), terms, count); });
+}
+
+/// The lowest such that terms up to this size round to zero in the one above.
+int bin_for(double size) {
+  const int exponent = static_cast<int>(std::bit_cast<std::uint64_t>(size) >> 52) - 1023;
+  return (exponent + 1 - bin_exponent(0)) / bin_bits;
 }
 
 }  // namespace
 
 void SquareSum::add(const double* squares, std::int64_t count) {
-  // The lowest bin such that every term rounds to zero in the one above.
-  const int exponent =
-      with_wide_vectors([&] { return largest_biased_exponent(squares, count); }) - 1023;
-  const int bin = std::max(1, (exponent + 1 - bin_exponent(0)) / bin_bits);
-  if (bin >= bin_count) {
+  // Only the top two bins are read, so smaller terms may as well be cut there.
+  Cuts cuts = cut_at(top_, squares, count);
+  const int bin = bin_for(cuts.largest);
+  if (bin >= bin_count || std::isnan(cuts.upper)) {
     const bool nan = std::any_of(squares, squares + count, [](double x) { return std::isnan(x); });
     ++words_[nan ? nans : overflows];
     return;
   }
-  const auto rounder = [](int of) { return 1.5 * power_of_two(bin_exponent(of) + 52); };
-  std::array<double, 2> sums{};
-  with_wide_vectors(
-      [&] { return sum_two_bins(squares, count, rounder(bin), rounder(bin - 1), sums.data()); });
-  add_to_bin(bin, sums[0]);
-  add_to_bin(bin - 1, sums[1]);
-  ++words_[bin * words_per_bin + times_on_top];
+  if (bin > top_) cuts = cut_at(top_ = bin, squares, count);
+  add_to_bin(top_, cuts.upper);
+  add_to_bin(top_ - 1, cuts.lower);
+  ++words_[top_ * words_per_bin + times_on_top];
 }
 
 void SquareSum::add_any(const double* terms, std::int64_t count) {

@@ -30,6 +30,7 @@ class SquareSum {
   enum Word { low_bits, high_bits, times_on_top, words_per_bin };
   enum Special { overflows = bin_count * words_per_bin, nans, word_count };
   std::array<std::int64_t, word_count> words_{};
+  int top_ = 1;  ///< the highest bin that add() has needed
 };
 
 }  // namespace frkc::detail::sweep

@@ -8,7 +8,6 @@
 
 #include "sweep/fair_share.hpp"
 #include "sweep/grid_executor.hpp"
-#include "sweep/prefetcher.hpp"
 
 namespace frkc::detail {
 namespace sweep {
@@ -54,7 +53,7 @@ Domain domain_of(const StencilShape& shape) {
 std::int64_t fetch_upcoming(const Row& row, std::int64_t x, std::int64_t count) {
   constexpr std::int64_t run_length = 256;
   for (const Integer upcoming : row.upcoming) {
-    if (upcoming == Prefetcher::idle_row(row)) break;
+    if (upcoming == 0) break;
     if (count > run_length * 3 / 2) count = run_length;
     for (std::int64_t at = x; at < x + count; at += max_lanes)
       fetch(upcoming, 8 * (at - row.origin));

@@ -1,10 +1,26 @@
 #include "sweep/sweeper.hpp"
 
 #include <algorithm>
+#include <chrono>
 
+#include "sweep/relay.hpp"
 #include "sweep/team.hpp"
+#include "sweep/wavefront.hpp"
 
 namespace frkc::detail::sweep {
+
+Sweeper::Sweeper(const Domain& domain, const Coverage& cells, int fields)
+    : domain_(domain), cells_(cells), fields_(fields), relay_(std::make_unique<Relay>(domain)) {}
+
+Sweeper::~Sweeper() = default;
+
+void Sweeper::list_arrays(std::span<const Stream> streams,
+                          std::span<const ArrayCombination> touched) {
+  loaded_.clear();
+  finished_.clear();
+  for (const Stream& stream : streams) stream.values.list_arrays(loaded_);
+  for (const ArrayCombination& combination : touched) combination.list_arrays(finished_);
+}
 
 bool Sweeper::has_cells(const Box& tile) const {
   if (tile.empty()) return false;
@@ -33,10 +49,8 @@ void Sweeper::run(const TiledKernel& tiled, std::span<const Stage<double>> stage
     kernel.set_uniforms(stages[stage], std::span(uniforms_).subspan(stage * kernel.uniform_count,
                                                                     kernel.uniform_count));
   }
-  arrays_.clear();
-  for (const Stream& stream : streams) stream.values.list_arrays(arrays_);
-  const std::size_t loaded = arrays_.size();
-  for (const ArrayCombination& combination : touched) combination.list_arrays(arrays_);
+  list_arrays(streams, touched);
+  const bool relay = region == domain_.block && relay_->cut(tiled, std::ssize(stages), tiles_);
   const Sweep sweep{domain_,
                     tiled,
                     halo,
@@ -47,33 +61,57 @@ void Sweeper::run(const TiledKernel& tiled, std::span<const Stage<double>> stage
                     uniforms_.data(),
                     buffers_.received.data(),
                     sink,
-                    std::span(arrays_).first(loaded),
-                    std::span(arrays_).subspan(loaded)};
-
-  tiles_.clear();
-  for (const Box& tile : tiled.tiling.tiles_for(stages.size())) {
-    if (has_cells(tile.intersection(region))) tiles_.push_back(tile.intersection(region));
+                    loaded_,
+                    finished_,
+                    relay};
+  if (!relay) {
+    tiles_.clear();
+    for (const Box& tile : tiled.tiling.tiles_for(stages.size())) {
+      if (has_cells(tile.intersection(region))) tiles_.push_back(tile.intersection(region));
+    }
+    std::ranges::partition(tiles_, [&](const Box& tile) { return sweep.is_inner(tile); });
   }
-  const auto is_inner = [&](const Box& tile) { return !halo.needs_peers(sweep.around(tile)); };
-  const std::int64_t inner =
-      std::partition(tiles_.begin(), tiles_.end(), is_inner) - tiles_.begin();
   const int threads = tiled.tiling.threads;
   shells_.resize(std::max(shells_.size(), tiles_.size()));
   wavefronts_.resize(std::max<std::size_t>(wavefronts_.size(), threads));
-
-  if (std::any_of(streams.begin(), streams.end(), [](const Stream& s) { return s.overwritten; })) {
+  if (std::ranges::any_of(streams, &Stream::overwritten)) {
     share_out(std::ssize(tiles_), threads, [&](std::int64_t tile, int thread) {
       wavefronts_[thread].save_shell(sweep, tiles_[tile], shells_[tile]);
     });
   }
-  const auto run_tiles = [&](std::int64_t first, std::int64_t end) {
-    share_out(end - first, threads, [&](std::int64_t tile, int thread) {
-      wavefronts_[thread].run(sweep, tiles_[first + tile], shells_[first + tile], thread);
+  relay ? run_relay(sweep) : run_tiles(sweep);
+}
+
+void Sweeper::run_tiles(const Sweep& sweep) {
+  const auto run_some = [&](std::int64_t first, std::int64_t end) {
+    share_out(end - first, sweep.tiled.tiling.threads, [&](std::int64_t tile, int thread) {
+      Wavefront& wavefront = wavefronts_[thread];
+      wavefront.begin(sweep, tiles_[first + tile], shells_[first + tile]);
+      wavefront.run_to_end(wavefront, thread);
     });
   };
-  run_tiles(0, inner);
-  if (halo.has_peers()) domain_.world->finish_exchange();
-  run_tiles(inner, std::ssize(tiles_));
+  const std::int64_t inner =
+      std::ranges::count_if(tiles_, [&](const Box& tile) { return sweep.is_inner(tile); });
+  run_some(0, inner);
+  if (sweep.halo.has_peers()) domain_.world->finish_exchange();
+  run_some(inner, std::ssize(tiles_));
+}
+
+/// Each leg has its own wavefront, which waits between the two parts. No thread waits for another
+/// within a part, so any number of them will do.
+void Sweeper::run_relay(const Sweep& sweep) {
+  const int legs = static_cast<int>(tiles_.size());
+  share_out(legs, legs, [&](std::int64_t leg, int thread) {
+    wavefronts_[leg].begin(sweep, tiles_[leg], shells_[leg]);
+    wavefronts_[leg].run_first_rows(thread);
+  });
+  share_out(legs, legs, [&](std::int64_t leg, int thread) {
+    const auto start = std::chrono::steady_clock::now();
+    wavefronts_[leg].run_to_end(wavefronts_[(leg + 1) % legs], thread);
+    relay_->note(leg,
+                 std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  });
+  relay_->learn();
 }
 
 }  // namespace frkc::detail::sweep

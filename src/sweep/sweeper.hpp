@@ -2,19 +2,26 @@
 #pragma once
 
 #include <map>
+#include <memory>
 #include <span>
 #include <vector>
 
-#include "sweep/sweep.hpp"
-#include "sweep/wavefront.hpp"
+#include "sweep/halo.hpp"
+#include "sweep/tiled_kernel.hpp"
 
 namespace frkc::detail::sweep {
+
+class Relay;
+struct Sweep;
+class Wavefront;
 
 /// Runs sweeps over a rank's block: the halo exchange, and the tiles on their threads.
 class Sweeper {
  public:
-  Sweeper(const Domain& domain, const Coverage& cells, int fields)
-      : domain_(domain), cells_(cells), fields_(fields) {}
+  Sweeper(const Domain& domain, const Coverage& cells, int fields);
+  Sweeper(const Sweeper&) = delete;
+  Sweeper& operator=(const Sweeper&) = delete;
+  ~Sweeper();
 
   /// Collective. Takes at most the tiling's depth of stages; only cells of `region` reach the sink.
   /// `touched` names the arrays that the sink reads or writes, so that they can be fetched early.
@@ -26,6 +33,9 @@ class Sweeper {
 
  private:
   [[nodiscard]] bool has_cells(const Box& tile) const;
+  void list_arrays(std::span<const Stream> streams, std::span<const ArrayCombination> touched);
+  void run_tiles(const Sweep& sweep);
+  void run_relay(const Sweep& sweep);
 
   const Domain& domain_;
   const Coverage& cells_;
@@ -33,10 +43,12 @@ class Sweeper {
   std::map<Index, Halo> halos_;
   Halo::Buffers buffers_;
   std::vector<double> uniforms_;
-  std::vector<const double*> arrays_;
+  std::vector<const double*> loaded_;
+  std::vector<const double*> finished_;
   std::vector<Box> tiles_;
   std::vector<Buffer> shells_;
   std::vector<Wavefront> wavefronts_;
+  std::unique_ptr<Relay> relay_;
   std::int64_t exchanges_ = 0;
 };
 

@@ -20,7 +20,11 @@ constexpr double row_call = 80;
 constexpr double meeting_of_threads = 1e4;
 
 constexpr double first_level = 40 << 10;  ///< bytes of that cache
-constexpr std::int64_t planes_at_once = 4;
+constexpr std::int64_t planes_at_once = 3;
+
+/// Narrower vectors get their rows from the second-level cache as fast as they can use them, and
+/// gain more by long rows and few calls.
+bool waits_for_second_level() { return lanes() == max_lanes; }
 
 /// Weighs the depth of a sweep, which saves trips to memory and messages, against the margins that
 /// its tiles recompute.
@@ -66,14 +70,16 @@ class CostModel {
                depth;
   }
 
-  /// In 2-D, as many bands as leave a stage's rows in the first-level cache for the next stage. In
-  /// 3-D one band of several planes, so that the second level serves most of a stage's loads.
+  /// In 2-D, as many bands as leave a stage's rows in the first-level cache for the next stage, if
+  /// that matters. In 3-D one band of several planes, so that the second level serves most of a
+  /// stage's loads.
   [[nodiscard]] Index advance(const Index& counts) const {
     if (domain_.dimensions == 1) return {0, 1, 1};
     const std::int64_t height = std::max(kernel_.bands.height, 2);
     if (domain_.dimensions == 3) return {0, std::max<std::int64_t>(height, 4), planes_at_once};
+    const double bytes = waits_for_second_level() ? first_level : 100e3;
     const auto rows =
-        static_cast<std::int64_t>(first_level / (arrays() * width(0, counts) * sizeof(double)));
+        static_cast<std::int64_t>(bytes / (arrays() * width(0, counts) * sizeof(double)));
     return {0, std::clamp<std::int64_t>(rows / height, 1, 64 / height) * height, 1};
   }
 
@@ -82,9 +88,9 @@ class CostModel {
   }
 
  private:
-  /// Those that have a ring. A fixed array counts half, as many vary along one axis only.
+  /// Those of the ring, and the fixed ones that most cells read.
   [[nodiscard]] double arrays() const {
-    double count = kernel_.state_arrays() * kernel_.components + 0.5 * double(kernel_.fixed.size());
+    double count = kernel_.state_arrays() * kernel_.components + kernel_.busy_fixed;
     for (const int writer : kernel_.scratch_writers) count += scratch_copies(kernel_, writer);
     return count;
   }
@@ -113,11 +119,12 @@ class CostModel {
     return 2 * (counts[axis] - 1) + (open_ends ? 2 : 0);
   }
 
-  /// One row's stages fit the first level; the rows of a 2-D sweep the second; planes the last.
+  /// One row's stages fit the first level; the rows of a 2-D sweep the second, unless that would
+  /// make them short; planes the last, which they share with the slots' rows on their way through.
   [[nodiscard]] double cache() const {
     const double usual = domain_.dimensions == 1   ? 24 << 10
-                         : domain_.dimensions == 2 ? 0.6 * caches().second_level
-                                                   : caches().last_level;
+                         : domain_.dimensions == 2 ? std::max(0.6 * caches().second_level, 600e3)
+                                                   : caches().last_level / 2;
     // To prepare again for every stage would cost more than to wait for a slower cache.
     const double cells = domain_.dimensions == 1 ? 256 : 1500;
     return kernel_.prepares() ? std::max(usual, cells * arrays() * sizeof(double)) : usual;
@@ -137,7 +144,7 @@ class CostModel {
 
   /// So many that a band's rows stay there from stage to stage, if the margins then stay small.
   [[nodiscard]] std::int64_t strips_for_first_level(int depth) const {
-    if (domain_.dimensions != 2) return 1;
+    if (domain_.dimensions != 2 || !waits_for_second_level()) return 1;
     const double widest = first_level / (arrays() * (kernel_.bands.height + 1) * sizeof(double));
     const double strips = double(domain_.block.extent(0)) / widest;
     const bool pays =

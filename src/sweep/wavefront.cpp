@@ -1,6 +1,7 @@
 #include "sweep/wavefront.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace frkc::detail::sweep {
 namespace {
@@ -35,20 +36,52 @@ Box moved_back(Box box, const Index& lag) {
   }
 }
 
-[[gnu::always_inline]] inline void Wavefront::call(const Routine& routine, std::size_t cursors,
-                                                   std::span<const Span> spans, bool whole) {
-  if (spans.empty()) return;
-  row_.cursors = &cursors_[cursors];
-  row_.first_span = spans.data();
-  row_.end_span = spans.data() + spans.size();
-  const std::int64_t y = row_.cell[1] - around_.begin[1];
-  row_.plane = plane_axis_ == 1 ? y : row_.cell[2] - around_.begin[2];
-  row_.row = plane_axis_ == 1 ? 0 : y;
-  prefetcher_.deal(row_, routine.fetches, whole);
-  routine.run(row_);
+[[gnu::always_inline]] inline void Wavefront::call(Row& row, const Routine& routine,
+                                                   std::size_t cursors, std::span<const Span> spans,
+                                                   bool whole) {
+  row.cursors = &cursors_[cursors];
+  row.first_span = spans.data();
+  row.end_span = spans.data() + spans.size();
+  const std::int64_t y = row.cell[1] - around_.begin[1];
+  row.plane = plane_axis_ == 1 ? y : row.cell[2] - around_.begin[2];
+  row.row = plane_axis_ == 1 ? 0 : y;
+  prefetcher_.deal(row, whole ? routine.fetches : 0);
+  routine.run(row);
 }
 
-[[gnu::always_inline]] inline void Wavefront::compute(const Step& step, const Box& window) {
+void Wavefront::wrap(const Step& step, std::int64_t first_y, std::int64_t rows) const {
+  for (std::size_t i = step.cursors.written; i < step.cursors.end; ++i) {
+    copy_ends_round(cursors_[i], first_y, first_y + rows, step.row.cell[2]);
+  }
+}
+
+/// Does the row at the step's cell, or a band from there. Returns how many rows that is.
+std::int64_t Wavefront::compute_uneven(Step& step, std::int64_t end_y) {
+  const Phase& phase = *step.phase;
+  const Coverage& coverage = sweep_->tiled.coverage;
+  Row& row = step.row;
+  const std::int64_t y = row.cell[1];
+  const auto call_single = [&](std::span<const Span> spans, bool whole) {
+    if (!spans.empty()) call(row, phase.single, step.cursors.single, spans, whole);
+  };
+  const bool fits = height_ > 1 && y + height_ <= end_y;
+  const Coverage::Band band = fits ? coverage.band(row.cell) : Coverage::Band();
+  if (!band) {
+    call_single(coverage.spans(row.cell), true);
+    if (wraps_) wrap(step, y, 1);
+    return 1;
+  }
+  const bool has_rest = band.has_rest();
+  row.period = has_rest ? 0 : period_;
+  call(row, phase.band, step.cursors.band, band.together(), true);
+  for (int number = 0; has_rest && number < height_; ++number, ++row.cell[1]) {
+    call_single(band.rest(number), false);
+  }
+  if (wraps_ && row.period == 0) wrap(step, y, height_);
+  return height_;
+}
+
+[[gnu::always_inline]] inline void Wavefront::compute(Step& step, const Box& window) {
   const auto from = [&](int axis) {
     return std::max(window.begin[axis] - step.lag[axis], step.cells.begin[axis]);
   };
@@ -58,39 +91,21 @@ Box moved_back(Box box, const Index& lag) {
   const std::int64_t first_y = from(1);
   const std::int64_t end_y = to(1);
   if (first_y >= end_y) return;
-  const Phase& phase = *step.phase;
-  const Coverage& coverage = sweep_->tiled.coverage;
-  const int height = sweep_->tiled.kernel.bands.height;
-  row_.uniforms = step.uniforms;
-  row_.context = phase.context;
-  row_.begin = step.cells.begin[0] & -lanes_;
-  row_.end = (step.cells.end[0] + lanes_ - 1) & -lanes_;
-  row_.exact_end = step.cells.end[0];
-  Index& cell = row_.cell;
-  cell[0] = step.cells.begin[0];
-  const auto wrap = [&](std::int64_t y, std::int64_t rows) {
-    for (std::size_t i = step.cursors.written; wraps_ && i < step.cursors.end; ++i) {
-      copy_ends_round(cursors_[i], y, y + rows, cell[2]);
-    }
-  };
-  for (cell[2] = from(2); cell[2] < to(2); ++cell[2]) {
+  const std::int64_t end_z = to(2);
+  const std::int64_t end_of_even = std::min(end_y - height_ + 1, even_bands_.end[1]);
+  Row& row = step.row;
+  for (std::int64_t z = from(2); z < end_z; ++z) {
+    row.cell[2] = z;
+    const bool even = z >= even_bands_.begin[2] && z < even_bands_.end[2];
     for (std::int64_t y = first_y; y < end_y;) {
-      cell[1] = y;
-      const bool fits = phase.band.run && y + height <= end_y;
-      const Coverage::Band band = fits ? coverage.band(cell) : Coverage::Band();
-      if (!band) {
-        call(phase.single, step.cursors.single, coverage.spans(cell), true);
-        wrap(y++, 1);
-        continue;
+      row.cell[1] = y;
+      if (even && y >= even_bands_.begin[1] && y < end_of_even) {
+        row.period = period_;
+        call(row, step.phase->band, step.cursors.band, even_spans_, true);
+        y += height_;
+      } else {
+        y += compute_uneven(step, end_y);
       }
-      const bool has_rest = band.has_rest();
-      row_.period = has_rest ? 0 : period_;
-      call(phase.band, step.cursors.band, band.together(), true);
-      for (int row = 0; has_rest && row < height; ++row, ++cell[1]) {
-        call(phase.single, step.cursors.single, band.rest(row), false);
-      }
-      if (row_.period == 0) wrap(y, height);
-      y += height;
     }
   }
 }
@@ -100,48 +115,63 @@ void Wavefront::save_shell(const Sweep& sweep, const Box& tile, Buffer& shell) {
   loader_.save_shell();
 }
 
-void Wavefront::run(const Sweep& sweep, const Box& tile, Buffer& shell, int thread) {
+void Wavefront::begin(const Sweep& sweep, const Box& tile, Buffer& shell) {
+  const RowKernel& kernel = sweep.tiled.kernel;
   sweep_ = &sweep;
   tile_ = tile;
+  loaded_ = sweep.loaded_for(tile);
   around_ = sweep.around(tile);
   wraps_ = sweep.wraps(tile);
-  const bool one_vector = sweep.tiled.kernel.reach[0] <= lanes_ && tile.extent(0) >= lanes_;
-  period_ = wraps_ && one_vector && sweep.tiled.kernel.reach[0] > 0 ? tile.extent(0) : 0;
+  takes_rows_ = sweep.takes_rows(tile);
+  const bool one_vector = kernel.reach[0] <= lanes_ && tile.extent(0) >= lanes_;
+  period_ = wraps_ && one_vector && kernel.reach[0] > 0 ? tile.extent(0) : 0;
   plane_axis_ = sweep.domain.plane_axis();
   row_axis_ = sweep.domain.row_axis();
-  lag_ = sweep.stages * sweep.tiled.kernel.reach;
+  lag_ = sweep.stages * kernel.reach;
+  height_ = kernel.phases.back().band.run ? kernel.bands.height : 1;
+  even_bands_ = sweep.tiled.coverage.even_bands();
+  if (height_ == 1 || even_bands_.empty() || (wraps_ && period_ == 0)) {
+    even_bands_.end = even_bands_.begin;
+  } else {
+    even_spans_ = sweep.tiled.coverage.band(even_bands_.begin).together();
+  }
   loader_.begin(sweep, tile, shell);
   rings_.lay_out(sweep, around_);
   lay_out_steps();
-
-  const Tiling& tiling = sweep.tiled.tiling;
-  const RowKernel& kernel = sweep.tiled.kernel;
-  const std::int64_t height = kernel.phases.back().band.run ? kernel.bands.height : 1;
-  const std::int64_t calls = std::ssize(steps_) * tiling.advance[2] *
-                             std::max<std::int64_t>(1, tiling.advance[1] / height);
-  const Box loaded = sweep.loaded_for(tile);
-  Box window = around_;
-  for (int axis = 1; axis < 3; ++axis) window.end[axis] = window.begin[axis] + tiling.advance[axis];
-  while (window.begin[2] < tile.end[2] + lag_[2]) {
-    load(window.intersection(loaded));
-    const Box finished = moved_back(window, lag_).intersection(tile);
-    const Box next = next_window(window);
-    prefetcher_.clear();
-    if (tiling.prefetches) {
-      want(sweep.finished, finished);
-      want(sweep.loaded, next.intersection(loaded).intersection(sweep.domain.block));
-    }
-    prefetcher_.spread(calls);
-    for (const Step& step : steps_) {
-      compute(step, window);
-      if (step.repeated > 0 &&
-          (window.begin[1] - step.lag[1] < step.cells.begin[1] + step.repeated ||
-           window.end[1] - step.lag[1] > step.cells.end[1]))
-        repeat_rows(step, window);
-    }
-    finish(finished, thread);
-    window = next;
+  window_ = around_;
+  for (int axis = 1; axis < 3; ++axis) {
+    window_.end[axis] = window_.begin[axis] + sweep.tiled.tiling.advance[axis];
   }
+}
+
+void Wavefront::run_first_rows(int thread) {
+  while (window_.begin[1] < tile_.begin[1] + lag_[1]) advance(*this, thread);
+}
+
+void Wavefront::run_to_end(const Wavefront& after, int thread) {
+  while (window_.begin[2] < tile_.end[2] + lag_[2]) advance(after, thread);
+}
+
+void Wavefront::advance(const Wavefront& after, int thread) {
+  const Tiling& tiling = sweep_->tiled.tiling;
+  const Box window = std::exchange(window_, next_window(window_));
+  load(window.intersection(loaded_));
+  const Box finished = moved_back(window, lag_).intersection(tile_);
+  prefetcher_.clear();
+  if (tiling.prefetches) {
+    want(sweep_->loaded, window_.intersection(loaded_).intersection(sweep_->domain.block));
+    want(sweep_->finished, finished);
+  }
+  prefetcher_.spread(std::ssize(steps_) * tiling.advance[2] *
+                     std::max<std::int64_t>(1, tiling.advance[1] / height_));
+  const std::int64_t reach = sweep_->tiled.kernel.reach[1];
+  const bool near_an_end =
+      window.begin[1] < tile_.begin[1] + lag_[1] || window.end[1] > tile_.end[1] - lag_[1] + reach;
+  for (Step& step : steps_) {
+    compute(step, window);
+    if (near_an_end && step.handed > 0) hand_rows(step, window, after);
+  }
+  finish(finished, thread);
 }
 
 Box Wavefront::next_window(Box window) const {
@@ -162,8 +192,6 @@ void Wavefront::lay_out_steps() {
         add_step(stage, number);
     }
   }
-  row_.origin = rings_.origin();
-  row_.component_stride = rings_.component_stride();
 }
 
 void Wavefront::add_step(int stage, int number) {
@@ -179,9 +207,17 @@ void Wavefront::add_step(int stage, int number) {
   for (int axis = 1; axis < 3; ++axis) {
     step.lag[axis] = (stage + 1) * kernel.reach[axis] - phase.high[axis];
   }
-  step.uniforms = sweep_->uniforms + stage * kernel.uniform_count;
-  if (sweep_->repeats(tile_) && &phase == &kernel.phases.back() && stage + 1 < sweep_->stages) {
-    step.repeated = 2 * kernel.reach[1];
+  step.row.uniforms = sweep_->uniforms + stage * kernel.uniform_count;
+  step.row.context = phase.context;
+  step.row.origin = rings_.origin();
+  step.row.component_stride = rings_.component_stride();
+  step.row.begin = step.cells.begin[0] & -lanes_;
+  step.row.end = (step.cells.end[0] + lanes_ - 1) & -lanes_;
+  step.row.cell[0] = step.cells.begin[0];
+  step.row.exact_end = step.cells.end[0];
+  const bool hands = takes_rows_ || sweep_->relay;
+  if (hands && &phase == &kernel.phases.back() && stage + 1 < sweep_->stages) {
+    step.handed = 2 * kernel.reach[1];
   }
   // Every other stage has the same rings.
   Cursors& known = places_[2 * number + stage % 2];
@@ -226,11 +262,11 @@ void Wavefront::for_each_slab(const Box& cells, Visit visit) const {
 
 void Wavefront::want(std::span<const double* const> arrays, const Box& cells) {
   const Box& block = sweep_->domain.block;
+  const std::int64_t field_size = block.cells();
   for_each_row(cells, [&](Index row) {
     if (sweep_->tiled.coverage.spans(row).empty()) return;
     row[0] = rings_.origin();
     const std::int64_t offset = block.offset(row);
-    const std::int64_t field_size = block.cells();
     for (const double* array : arrays) {
       for (int field = 0; field < sweep_->fields; ++field) {
         prefetcher_.add(array, offset + field * field_size);
@@ -261,22 +297,30 @@ void Wavefront::load(const Box& window) {
   });
 }
 
-/// Keeps the step's first rows as the window passes them, and puts them back one period on.
-void Wavefront::repeat_rows(const Step& step, const Box& window) {
-  const std::int64_t arrays = static_cast<std::int64_t>(step.cursors.end - step.cursors.written);
+/// Keeps the step's first rows as the window passes them, and puts those of the tile after it
+/// beyond its last.
+void Wavefront::hand_rows(const Step& step, const Box& window, const Wavefront& after) {
+  const auto arrays = static_cast<std::int64_t>(step.cursors.end - step.cursors.written);
   const std::int64_t length = around_.extent(0);
-  kept_rows_.reserve(sweep_->stages * arrays * step.repeated * length);
-  for (std::int64_t y = window.begin[1] - step.lag[1]; y < window.end[1] - step.lag[1]; ++y) {
-    const bool again = y >= step.cells.end[1];
-    const std::int64_t number = y - (again ? step.cells.end[1] : step.cells.begin[1]);
-    if (number < 0 || number >= step.repeated) continue;
-    for (std::int64_t array = 0; array < arrays; ++array) {
-      double* kept =
-          kept_rows_.data() + ((step.stage * arrays + array) * step.repeated + number) * length;
-      double* live = row_at(cursors_[step.cursors.written + array], {around_.begin[0], y, 0});
-      std::copy_n(again ? kept : live, length, again ? live : kept);
+  kept_rows_.reserve(sweep_->stages * arrays * step.handed * length);
+  const auto for_rows_from = [&](std::int64_t first, auto copy) {
+    const std::int64_t end = std::min(window.end[1] - step.lag[1], first + step.handed);
+    for (std::int64_t y = std::max(window.begin[1] - step.lag[1], first); y < end; ++y) {
+      for (std::int64_t array = 0; array < arrays; ++array) {
+        copy(row_at(cursors_[step.cursors.written + array], {around_.begin[0], y, 0}),
+             ((step.stage * arrays + array) * step.handed + y - first) * length);
+      }
     }
+  };
+  if (sweep_->domain.periodic[1] || tile_.begin[1] > 0) {
+    for_rows_from(step.cells.begin[1], [&](const double* live, std::int64_t kept) {
+      std::copy_n(live, length, kept_rows_.data() + kept);
+    });
   }
+  if (!takes_rows_) return;
+  for_rows_from(step.cells.end[1], [&](double* live, std::int64_t kept) {
+    std::copy_n(after.kept_rows_.data() + kept, length, live);
+  });
 }
 
 void Wavefront::finish(const Box& window, int thread) const {

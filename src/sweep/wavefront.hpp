@@ -14,11 +14,15 @@ namespace frkc::detail::sweep {
 
 /// Runs all stages of a sweep over one tile. A window of a few rows moves along y, and then along
 /// z. Each stage works in that window, moved back by what the stages before it still need, so it
-/// finds its rows in cache and no cell is computed twice. A thread keeps one Wavefront.
+/// finds its rows in cache and no cell is computed twice.
 class Wavefront {
  public:
   void save_shell(const Sweep& sweep, const Box& tile, Buffer& shell);
-  void run(const Sweep& sweep, const Box& tile, Buffer& shell, int thread);
+  void begin(const Sweep& sweep, const Box& tile, Buffer& shell);
+  /// Goes on until it has the rows that the tile before it takes.
+  void run_first_rows(int thread);
+  /// `after` is that of the tile after it, if it takes rows.
+  void run_to_end(const Wavefront& after, int thread);
 
  private:
   /// Places in cursors_: those of the two routines, and the rows that they write.
@@ -34,9 +38,9 @@ class Wavefront {
     std::int64_t stage = 0;
     Index lag{0, 0, 0};  ///< behind the rows just loaded
     Box cells;
-    const double* uniforms = nullptr;
     Cursors cursors;
-    std::int64_t repeated = 0;  ///< its first rows, which stand again after its last
+    std::int64_t handed = 0;  ///< how many of its first rows go to the tile before
+    Row row;
   };
 
   void lay_out_steps();
@@ -45,11 +49,15 @@ class Wavefront {
   [[nodiscard]] Box next_window(Box window) const;
   void want(std::span<const double* const> arrays, const Box& cells);
   void load(const Box& window);
-  void compute(const Step& step, const Box& window);
-  void call(const Routine& routine, std::size_t cursors, std::span<const Span> spans, bool whole);
+  void advance(const Wavefront& after, int thread);
+  void compute(Step& step, const Box& window);
+  std::int64_t compute_uneven(Step& step, std::int64_t end_y);
+  void call(Row& row, const Routine& routine, std::size_t cursors, std::span<const Span> spans,
+            bool whole);
+  void wrap(const Step& step, std::int64_t first_y, std::int64_t rows) const;
   void copy_ends_round(const Cursor& cursor, std::int64_t first_y, std::int64_t end_y,
                        std::int64_t z) const;
-  void repeat_rows(const Step& step, const Box& window);
+  void hand_rows(const Step& step, const Box& window, const Wavefront& after);
   void finish(const Box& window, int thread) const;
   [[nodiscard]] double* row_at(const Cursor& cursor, const Index& cell) const;
   /// Visits boxes whose rows are evenly spaced in the rings.
@@ -59,7 +67,10 @@ class Wavefront {
   const Sweep* sweep_ = nullptr;
   Box tile_;
   Box around_;
+  Box loaded_;
   bool wraps_ = false;
+  bool takes_rows_ = false;
+  std::int64_t height_ = 1;
   std::int64_t period_ = 0;  ///< for bands, if they can copy their own ends round
   std::int64_t lanes_ = lanes();
   int plane_axis_ = 1;
@@ -68,7 +79,9 @@ class Wavefront {
   std::vector<Step> steps_;
   std::vector<Cursor> cursors_;
   std::vector<Cursors> places_;  ///< for each phase, in even and in odd stages
-  Row row_;
+  Box window_;
+  Box even_bands_;
+  std::span<const Span> even_spans_;
   Rings rings_;
   Buffer kept_rows_;
   TileLoader loader_;

@@ -35,7 +35,7 @@ TEST_F(Shape, ABandComputesEachOfItsFacesOnce) {
   const lower::Kernel banded = stage({conduction(u)});
   ASSERT_EQ(banded.layout.bands.height, 4);
   // Four rows have five faces across y, and each brings one new face across x.
-  EXPECT_EQ(count(banded.code[0].band[0].body, Function::multiply), 5 + 4);
+  EXPECT_EQ(count(banded.code[0].bands.at(kernel::Walls::none).body, Function::multiply), 5 + 4);
   EXPECT_EQ(count(banded.code[0].programs[0], Function::multiply), 4);
 }
 
@@ -57,7 +57,7 @@ TEST_F(Shape, OnlyACheapPointwiseOperandIsDoneByTheStageBefore) {
 
 TEST_F(Shape, TheExponentialsOfABandStandTogether) {
   const lower::Kernel kernel = stage({at(u, 0, 1) + call(Function::exp, 1 / u)});
-  const lower::Program& body = kernel.code[0].band.at(0).body;
+  const lower::Program& body = kernel.code[0].bands.at(kernel::Walls::none).body;
   const auto first =
       std::ranges::find_if(body, [](const auto& step) { return step.is(Function::exp); });
   ASSERT_GE(body.end() - first, 4);

@@ -74,16 +74,10 @@ std::string first_complaint(const std::filesystem::path& log) {
 }  // namespace
 
 Compiler::Compiler(int lanes, Meanwhile meanwhile)
-    : command_{find_compiler(),
-               "-std=c++17",
-               "-O2",
-               "-ffp-contract=off",
-               "-fno-math-errno",
-               "-fno-strict-aliasing",
-               "-fno-stack-protector",
-               "-fPIC",
-               "-shared",
-               "-nostdlib"},
+    : command_{find_compiler(), "-std=c++17", "-O2", "-ffp-contract=off", "-fno-math-errno",
+               // These two keep the order of the instructions. Clang only warns of them.
+               "-fno-tree-ter", "-fno-schedule-insns2", "-fno-strict-aliasing",
+               "-fno-stack-protector", "-fPIC", "-shared", "-nostdlib"},
       meanwhile_(std::move(meanwhile)) {
   if (lanes >= 4) command_.insert(command_.end(), {"-mavx2", "-mfma"});
   if (lanes == 8) command_.emplace_back("-mavx512f");

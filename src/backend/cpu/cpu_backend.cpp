@@ -31,7 +31,7 @@ std::shared_ptr<void> CpuBackend::bind(const lower::Kernel& kernel, kernel::RowK
     const PhaseCode& code = kernel.code[number];
     kernel::Phase& phase = layout.phases[number];
     bind_routine(phase.single, "row", code.single ? code.single->body : code.programs[0]);
-    if (!code.band.empty()) bind_routine(phase.band, "band", code.band[0].body);
+    if (!code.bands.empty()) bind_routine(phase.band, "band", code.bands.begin()->second.body);
     phase.context = &host_;
   }
   return library;

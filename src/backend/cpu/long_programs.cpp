@@ -29,8 +29,8 @@ class PartWriter {
   }
 
   std::string part(int begin, int end, const kernel::Routine& routine) {
-    const Addresses declared = addresses(std::span(program_).subspan(begin, end - begin), routine);
-    std::string text = declared.of_call + declared.of_vector;
+    const Addresses addresses({program_.begin() + begin, program_.begin() + end}, routine);
+    std::string text = addresses.of_call() + addresses.indices();
     std::set<int> fetched;
     for (int position = begin; position < end; ++position) {
       for (const int operand : program_[position].operands) {
@@ -41,7 +41,7 @@ class PartWriter {
       }
     }
     for (int position = begin; position < end; ++position) {
-      text += statement(program_, position) + '\n';
+      text += statement(program_, position, addresses) + '\n';
     }
     for (const int position : fetched) {
       if (last_use_[position] < end && places_.contains(position))

@@ -34,7 +34,8 @@ SlidingRows sliding_rows(const Program& program, int lanes) {
   return rows;
 }
 
-std::string statements(const Program& program, const SlidingRows& sliding = {}) {
+std::string statements(const Program& program, const Addresses& addresses,
+                       const SlidingRows& sliding = {}) {
   std::string text;
   for (int position = 0; position < std::ssize(program); ++position) {
     if (const int count = independent_exps(program, position); count > 1) {
@@ -50,51 +51,49 @@ std::string statements(const Program& program, const SlidingRows& sliding = {}) 
                           : load.dx < 0 ? "V v{0} = window<LANES + {2}>(behind{1}, here{1});"
                                         : "V v{0} = window<{2}>(here{1}, ahead{1});";
     text += slides ? fmt::format(fmt::runtime(pattern), position, load.index, load.dx)
-                   : statement(program, position);
+                   : statement(program, position, addresses);
     text += '\n';
   }
   return text;
 }
 
 /// A span at a wall is mostly one vector long, so only `open` ones prepare for more.
-std::string loop_over_span(const Loop& loop, const Addresses& declared, int lanes, bool open) {
-  std::string variables;
-  std::string before = statements(loop.opening);
+std::string loop_over_span(const Loop& loop, const Addresses& addresses, int lanes, bool open) {
+  std::string variables = addresses.indices();
+  std::string before = statements(loop.opening, addresses);
   std::string first;
   std::string last;
   for (const Instruction& instruction : loop.opening) {
     if (instruction.code == Code::seed) variables += fmt::format("V c{};\n", instruction.index);
   }
   for (int i = 0; open && i < fetches_of(loop.body); ++i) {
-    first += fmt::format("fetch(row.upcoming[{}], x);\n", i);
+    variables += fmt::format("const I upcoming{0} = to_fetch(row, {0});\n", i);
+    first += fmt::format("fetch(upcoming{}, x);\n", i);
   }
   const SlidingRows sliding = open ? sliding_rows(loop.body, lanes) : SlidingRows();
   for (const auto& [row, sides] : sliding) {
     const auto [behind, ahead] = sides;
+    const std::string cells = addresses.cells(row);
     variables += fmt::format("V behind{0}, here{0}, ahead{0};\n", row);
-    if (behind) before += fmt::format("behind{0} = load(p{0} - LANES);\n", row);
-    (ahead ? before : first) += fmt::format("here{0} = load(p{0});\n", row);
-    if (ahead) first += fmt::format("ahead{0} = load(p{0} + LANES);\n", row);
+    if (behind) before += fmt::format("behind{} = load({} - LANES);\n", row, cells);
+    (ahead ? before : first) += fmt::format("here{} = load({});\n", row, cells);
+    if (ahead) first += fmt::format("ahead{} = load({} + LANES);\n", row, cells);
     if (behind) last += fmt::format("behind{0} = here{0};\n", row);
     if (ahead) last += fmt::format("here{0} = ahead{0};\n", row);
   }
   const std::string body =
-      fmt::format("{{\n{}{}{}{}}}\nif ((x = opaque(x + 8 * LANES)) >= end) break;\n",
-                  declared.of_vector, first, statements(loop.body, sliding), last);
+      fmt::format("{{\n{}{}{}}}\n{}if ((x = opaque(x + 8 * LANES)) >= end) break;\n", first,
+                  statements(loop.body, addresses, sliding), last, addresses.step());
   // Three turns bring each sliding vector back to its own register, with no moves.
   constexpr std::size_t longest_unrolled = 100;
   const bool unrolled = open && !sliding.empty() && loop.body.size() <= longest_unrolled;
-  return fmt::format("{}{{\n{}{}}}\nfor (;;) {{\n{}}}\n", variables, declared.of_vector, before,
+  return fmt::format("{}{{\n{}}}\nfor (;;) {{\n{}}}\n", variables, before,
                      unrolled ? body + body + body : body);
 }
 
-Addresses addresses_of(std::span<const Loop> loops, const kernel::Routine& routine) {
-  Program all;
-  for (const Loop& loop : loops) {
-    all.insert(all.end(), loop.opening.begin(), loop.opening.end());
-    all.insert(all.end(), loop.body.begin(), loop.body.end());
-  }
-  return addresses(all, routine);
+void append(const Loop& loop, Program& all) {
+  all.insert(all.end(), loop.opening.begin(), loop.opening.end());
+  all.insert(all.end(), loop.body.begin(), loop.body.end());
 }
 
 /// `served` has a bit for each kernel::Walls.
@@ -135,10 +134,12 @@ std::string single_row_source(const PhaseCode& phase, const kernel::Routine& rou
           branch(served, fmt::format("for (; x < end; x += 8 * LANES) {}(row, x);\n", name));
     } else {
       const Loop loop = walls == 0 && phase.single ? *phase.single : Loop{.body = program};
-      const Addresses declared = addresses_of({&loop, 1}, routine);
+      Program all;
+      append(loop, all);
+      const Addresses addresses(all, routine);
+      const bool open = meets_no_wall(kernel::Walls{walls});
       branches +=
-          branch(served, declared.of_call + loop_over_span(loop, declared, lanes,
-                                                           meets_no_wall(kernel::Walls{walls})));
+          branch(served, addresses.of_call() + loop_over_span(loop, addresses, lanes, open));
     }
   }
   return functions + function_over_spans(fmt::format("row_{}", number), "", branches);
@@ -146,28 +147,27 @@ std::string single_row_source(const PhaseCode& phase, const kernel::Routine& rou
 
 std::string band_source(const PhaseCode& phase, const kernel::Routine& routine, std::size_t number,
                         int lanes) {
-  const std::vector<Loop>& loops = phase.band;
-  std::vector<Loop> all = loops;
-  all.insert(all.end(), phase.region_bands.begin(), phase.region_bands.end());
-  const Addresses declared = addresses_of(all, routine);
-  std::string branches =
-      branch(loops.size() == 1 ? 3 : 1, loop_over_span(loops[0], declared, lanes, true));
-  if (loops.size() > 1) branches += branch(2, loop_over_span(loops[1], declared, lanes, false));
-  unsigned region = 1U << static_cast<int>(kernel::Walls::first_region);
-  for (const Loop& loop : phase.region_bands) {
-    branches +=
-        branch(std::exchange(region, 2 * region), loop_over_span(loop, declared, lanes, true));
+  Program all;
+  unsigned others = 0;
+  for (const auto& [walls, loop] : phase.bands) {
+    append(loop, all);
+    if (walls != kernel::Walls::none) others |= 1U << static_cast<int>(walls);
+  }
+  const Addresses addresses(all, routine);
+  std::string branches;
+  for (const auto& [walls, loop] : phase.bands) {
+    branches += branch(walls == kernel::Walls::none ? ~others : 1U << static_cast<int>(walls),
+                       loop_over_span(loop, addresses, lanes, meets_no_wall(walls)));
   }
   std::string ends =
-      "if (row.period == 0) return;\nconst I x = -8 * row.origin, n = row.period;\n" +
-      declared.of_vector;
-  for (const Instruction& store : loops[0].body) {
-    if (store.code != Code::store) continue;
-    ends +=
-        fmt::format("store(p{0} + n, load(p{0}));\nstore(p{0} - LANES, load(p{0} + n - LANES));\n",
-                    store.index);
+      "if (row.period == 0) return;\nI x = -8 * row.origin;\nconst I n = row.period;\n" +
+      addresses.indices();
+  for (const Instruction& store : phase.bands.begin()->second.body) {
+    if (store.code == Code::store) {
+      ends += fmt::format("copy_ends_round({}, n);\n", addresses.cells(store.index));
+    }
   }
-  return function_over_spans(fmt::format("band_{}", number), declared.of_call, branches, ends);
+  return function_over_spans(fmt::format("band_{}", number), addresses.of_call(), branches, ends);
 }
 
 }  // namespace
@@ -186,7 +186,7 @@ std::string generate_source(const lower::Kernel& kernel, int lanes) {
     const PhaseCode& code = kernel.code[number];
     const kernel::Phase& phase = kernel.layout.phases[number];
     text += single_row_source(code, phase.single, number, lanes);
-    if (!code.band.empty()) text += band_source(code, phase.band, number, lanes);
+    if (!code.bands.empty()) text += band_source(code, phase.band, number, lanes);
   }
   return text;
 }

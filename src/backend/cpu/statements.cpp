@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <map>
-#include <set>
 #include <string_view>
 
 namespace frkc::detail::backend {
@@ -23,7 +21,7 @@ std::string_view condition_pattern(Function function) {
   }
 }
 
-std::string value_pattern(const Instruction& instruction) {
+std::string value_pattern(const Instruction& instruction, const Addresses& addresses) {
   switch (instruction.code) {
     case Code::multiply_add: return "fma({0}, {1}, {2})";
     case Code::multiply_subtract: return "fma({0}, {1}, -{2})";
@@ -34,8 +32,9 @@ std::string value_pattern(const Instruction& instruction) {
     case Code::carried:
       return fmt::format("window<LANES - 1>(c{0}, {{0}}); c{0} = {{0}}", instruction.index);
     case Code::uniform: return fmt::format("u{}", instruction.index);
-    case Code::load_first: return fmt::format("all(*r{})", instruction.index);
-    case Code::load: return fmt::format("beside<{}>(p{})", instruction.dx, instruction.index);
+    case Code::load_first: return fmt::format("all(*{})", addresses.start(instruction.index));
+    case Code::load:
+      return fmt::format("beside<{}>({})", instruction.dx, addresses.cells(instruction.index));
     default: break;
   }
   switch (instruction.function) {
@@ -64,7 +63,7 @@ bool is_condition(const Instruction& instruction) {
   return instruction.code == Code::function && !condition_pattern(instruction.function).empty();
 }
 
-std::string statement(const Program& program, int position) {
+std::string statement(const Program& program, int position, const Addresses& addresses) {
   const Instruction& instruction = program[position];
   const std::array<int, 3>& operands = instruction.operands;
   const auto holds = [&](int at) {
@@ -76,7 +75,8 @@ std::string statement(const Program& program, int position) {
     return fmt::format(fmt::runtime(pattern), name(0), name(1), name(2), holds(operands[0]));
   };
   switch (instruction.code) {
-    case Code::store: return fmt::format("store(p{}, v{});", instruction.index, operands[0]);
+    case Code::store:
+      return fmt::format("store({}, v{});", addresses.cells(instruction.index), operands[0]);
     case Code::seed: return fmt::format("c{} = all(v{}[0]);", instruction.index, operands[0]);
     case Code::repeat:
       return fmt::format("for (M m{0} = {1}; any(m{0});) {{", position, holds(operands[0]));
@@ -89,7 +89,7 @@ std::string statement(const Program& program, int position) {
     return fmt::format("M m{0} = {1}; V v{0} = truth(m{0});", position,
                        filled(condition_pattern(instruction.function)));
   }
-  return fmt::format("V v{} = {};", position, filled(value_pattern(instruction)));
+  return fmt::format("V v{} = {};", position, filled(value_pattern(instruction, addresses)));
 }
 
 int independent_exps(const Program& program, int first) {
@@ -110,42 +110,6 @@ std::string exp_statements(const Program& program, int first, int count) {
     results += fmt::format("V v{} = e{}[{}];\n", first + i, first, i);
   }
   return fmt::format("V e{0}[] = {{{1}}};\nexp_of_all(e{0});\n{2}", first, operands, results);
-}
-
-Addresses addresses(std::span<const Instruction> instructions, const kernel::Routine& routine) {
-  std::set<int> rows;
-  std::set<int> uniforms;
-  for (const Instruction& instruction : instructions) {
-    if (instruction.code == Code::uniform) uniforms.insert(instruction.index);
-    if (instruction.uses_row()) rows.insert(instruction.index);
-  }
-  Addresses text{
-      "const Host* const host = (const Host*)row.context;\n"
-      "const I stride = 8 * row.component_stride;\n"};
-  // The components of a stage's array share a pointer, and differ in their index.
-  std::map<std::tuple<kernel::Role, int, std::int64_t, std::int64_t>, int> pointers;
-  std::set<int> distances;
-  for (const int number : rows) {
-    const kernel::RowReference& row = routine.rows[number];
-    const bool alone = row.role >= kernel::Role::scratch;
-    const auto [first, added] =
-        pointers.try_emplace({row.role, alone ? row.index : 0, row.dy, row.dz}, number);
-    if (added) text.of_call += fmt::format("double* const r{0} = opaque(row.data({0}));\n", number);
-    const int distance = row.index - routine.rows[first->second].index;
-    const std::string index = fmt::format("x{}{}", distance < 0 ? "_" : "", std::abs(distance));
-    if (distances.insert(distance).second) {
-      text.of_vector +=
-          fmt::format(fmt::runtime(distance == 0 ? "const I {} = x;\n"
-                                                 : "const I {} = opaque(x + {} * stride);\n"),
-                      index, distance);
-    }
-    text.of_vector += fmt::format("double* const p{} = (double*)((char*)r{} + {});\n", number,
-                                  first->second, index);
-  }
-  for (const int index : uniforms) {
-    text.of_call += fmt::format("const V u{0} = all(row.uniforms[{0}]);\n", index);
-  }
-  return text;
 }
 
 }  // namespace frkc::detail::backend

@@ -7,7 +7,7 @@
 
 #include "engine/maps/cell_search.hpp"
 #include "engine/maps/field_range.hpp"
-#include "sweep/sweep.hpp"
+#include "sweep/tiled_kernel.hpp"
 
 namespace frkc::detail::engine {
 
