@@ -19,6 +19,9 @@ class Generated {
         engine_(model_.equations,
                 {.threads = 1, .backend = frkc::detail::engine::Backend::compiled}) {
     engine_.set_initial_state(from, 0);
+    // Without a tolerance, no weights would be merged.
+    const double tolerance = 1e-5;
+    engine_.executor().set_tolerances(tolerance, {&tolerance, 1});
     for (int stage = 1; stage <= Model::stages; ++stage) {
       const auto [nu, h] = weights_of_stage<Model>(stage);
       stages_.push_back({.length = h, .previous_weight = nu});
