@@ -51,7 +51,7 @@ class Wavefront {
   static constexpr int rows = Model::rows;
   static constexpr bool solid = Model::dimensions == 3;
   static constexpr int z_lag = solid ? 1 : 0;
-  static constexpr int depth = solid ? 8 : 1;  ///< the planes that a stage does in one turn
+  static constexpr int depth = solid ? 3 : 1;  ///< the planes that a stage does in one turn
   static constexpr bool streams = solid;  ///< the output, which would push the rings out of cache
   static constexpr int overhang = rows + reach;
   static constexpr int pitch = Band<Model>::pitch;

@@ -121,20 +121,20 @@ template <int N> INLINE void exp_of_all(V (&x)[N]) {
   EACH(asm("vscalefpd %2, %1, %0" : "=v"(x[i]) : "v"(x[i]), "v"(n[i])))
 }
 #else
-// As 2^(n - 1) times 2 exp(r), so that the product overflows where exp does. Below 3.2e-308 it is
-// zero, as subnormal numbers are in a sweep.
 template <int N> INLINE void exp_of_all(V (&x)[N]) {
   V biased[N], n[N], sum[N];
-  EACH(x[i] = within(-708.5, x[i], 710.25))
-  reduce(x, biased, n, all(0x1.8p52 + 1022));
-  EACH(sum[i] = all(2 * 2.5105245845597674e-08))
-#define HORNER(a) EACH(sum[i] = fma(sum[i], x[i], all(2 * a)))
+  EACH(x[i] = within(-746, x[i], 710))
+  reduce(x, biased, n, all(0x1.8p52 + 2046));
+  EACH(sum[i] = all(2.5105245845597674e-08))
+#define HORNER(a) EACH(sum[i] = fma(sum[i], x[i], all(a)))
   HORNER(2.762012275502573e-07) HORNER(2.7557255330683724e-06) HORNER(2.4801521223491958e-05)
   HORNER(0.0001984126987487566) HORNER(0.0013888888917260632) HORNER(0.008333333333326119)
   HORNER(0.04166666666662403) HORNER(0.1666666666666667) HORNER(0.5000000000000001)
   HORNER(1) HORNER(1)
+  // 2^n as two factors, so that the product overflows and underflows where exp does.
   typedef unsigned long long Bits __attribute__((vector_size(8 * LANES)));
-  EACH(x[i] = sum[i] * (V)((Bits)biased[i] << 52))
+  EACH(const Bits both = (Bits)biased[i]; const Bits half = both >> 1;
+       x[i] = sum[i] * (V)(half << 52) * (V)((both - half) << 52))
 }
 #endif
 INLINE V exp(V x) { V one[1] = {x}; exp_of_all(one); return one[0]; }

@@ -31,17 +31,19 @@ Value scaled_by(double factor, Value value) {
   return hoisted(call(Function::multiply, value.number(factor), hoisted(value)));
 }
 
-/// A product of an array that varies in space alone, with a number taken into that array.
+/// A difference times an array that varies in space alone, as in a flux, with a number taken into
+/// that array.
 std::optional<Value> absorbed(double number, Value product) {
   if (!product.node().is(Function::multiply)) return std::nullopt;
   for (int which = 0; which < 2; ++which) {
     const Value factor = product.with(product.node().operands[which]);
+    const Value difference = product.with(product.node().operands[1 - which]);
     const Node& read = factor.node();
-    if (!read.fixed()) continue;
+    if (!read.fixed() || !difference.node().is(Function::subtract)) continue;
     // The two cells of a face read one array, the lower without an offset.
     const Value array = number * (read.op == Op::at ? factor.with(read.operands[0]) : factor);
     return factor.with(factor.graph->at(array.id, read.op == Op::at ? read.offset : Offset{})) *
-           product.with(product.node().operands[1 - which]);
+           difference;
   }
   return std::nullopt;
 }

@@ -40,8 +40,8 @@ TEST_F(Shape, ABandComputesEachOfItsFacesOnce) {
 }
 
 TEST_F(Shape, FewerRegistersGiveLowerBands) {
-  const Value long_rate =
-      conduction(u) + call(Function::sqrt, conduction(u) * u) * u * (1 - u) * (2 - u);
+  const Value long_rate = conduction(u) + call(Function::sqrt, conduction(u) * u) * u * (1 - u) *
+                                              (2 - u) * (3 - u) * (4 - u);
   EXPECT_LT(stage({long_rate}, {16}).layout.bands.height, stage({long_rate}).layout.bands.height);
 }
 
@@ -53,6 +53,17 @@ TEST_F(Shape, OnlyACheapPointwiseOperandIsDoneByTheStageBefore) {
   EXPECT_FALSE(done_ahead(call(Function::log, u)));
   EXPECT_FALSE(done_ahead(u * at(u, 1, 0)));
   EXPECT_FALSE(done_ahead(u * parameter(graph, stage_time)));
+}
+
+TEST_F(Shape, TheLongestChainStartsFirstAndOtherWorkFillsItsWait) {
+  const Value quick = at(u, 1, 0) * at(u, -1, 0);
+  const lower::Kernel kernel = stage({quick + call(Function::sqrt, u)});
+  const lower::Program& body = kernel.code[0].single->body;
+  std::vector<lower::Instruction> operations;
+  std::ranges::copy_if(body, std::back_inserter(operations),
+                       [](const auto& step) { return step.operands[0] >= 0; });
+  EXPECT_TRUE(operations.at(0).is(Function::sqrt));
+  EXPECT_TRUE(operations.at(1).is(Function::subtract)) << "the older value less the current";
 }
 
 TEST_F(Shape, TheExponentialsOfABandStandTogether) {

@@ -51,6 +51,17 @@ TEST_F(Passes, ConstantFactorsMoveOutwards) {
   EXPECT_EQ(hoisted(1e200 * (1e200 * u)), "1e+200*(1e+200*u)");
 }
 
+TEST_F(Passes, AFluxTakesItsConstantIntoItsCoefficient) {
+  const Value k = call(Function::cos, Value{&graph, graph.leaf(Op::cell_number)});
+  const Value high = 6 * (k * (beside(u, 1) - u)) + 2 * v;
+  const Value low = 6 * (beside(k, -1) * (u - beside(u, -1))) + 2 * beside(v, -1);
+  const Value hoisted = lower::hoist_constant_factors({high - low})[0];
+  EXPECT_NEAR(evaluate(hoisted, wavy, 3), evaluate(high - low, wavy, 3), 1e-14);
+  // Two fluxes, the factor of both, and one array for both.
+  const auto is_product = [this](Id id) { return graph[id].is(Function::multiply); };
+  EXPECT_EQ(std::ranges::count_if(graph.reachable({hoisted.id}), is_product), 2 + 1 + 1);
+}
+
 TEST_F(Passes, HoistingKeepsTheValueOfRandomFormulas) {
   std::mt19937 random(1);
   for (int round = 0; round < 500; ++round) {

@@ -142,6 +142,30 @@ TEST(Partition, ShapedLoopsGiveTheBitsOfPlainOnes) {
   }
 }
 
+TEST(Partition, RowsThatThreadsHandOnHaveTheBitsOfOneTile) {
+  for (int trial = 0; trial < 8; ++trial) {
+    const frkc::detail::Box grid{.end = {61 + trial, 300 + trial, 1}};
+    const std::string text = shaped_model(grid, 2, trial % 4, trial % 3 == 1, trial / 2);
+    SCOPED_TRACE(text);
+    const Backend backend = trial % 2 == 0 ? Backend::compiled : Backend::interpreted;
+    const Bits expected =
+        run_on_ranks(text, {.threads = 1, .backend = Backend::interpreted, .stages_per_sweep = 1},
+                     1, grid, trial == 1);
+    for (const int threads : {2, 3}) {
+      // With three stages in a sweep, the second sweep overwrites what it reads.
+      const Bits bits =
+          run_on_ranks(text,
+                       {.threads = threads,
+                        .backend = backend,
+                        .stages_per_sweep = 9 - 2 * threads,
+                        .tile = {grid.end[0], (grid.end[1] + threads - 1) / threads, 0}},
+                       1, grid, trial == 1);
+      EXPECT_TRUE(bits.state == expected.state) << threads << " threads";
+      EXPECT_EQ(bits.numbers, expected.numbers);
+    }
+  }
+}
+
 /// The keys that make a grid accurate in space, with every operator and kind of wall.
 std::string accurate_model(const frkc::detail::Box& grid, int dimensions, unsigned periodic,
                            int order) {

@@ -7,6 +7,7 @@
 #include <random>
 
 #include "engine/rig.hpp"
+#include "integrate/change_executor.hpp"
 
 namespace engine_test {
 namespace {
@@ -110,6 +111,27 @@ TEST(EngineWork, NormsHoldAtAnyMagnitude) {
     std::ranges::fill(rig.engine.field(0, 0), size);
     std::ranges::fill(rig.engine.field(0, 1), 7 * size);
     EXPECT_NEAR(rig.engine.executor().norm({Combination<double>(0)}) / size, 5, 1e-10);
+  }
+}
+
+TEST(EngineWork, AChangeInOnePassHasTheBitsOfThreePasses) {
+  Rig rig(PlainModel{{19, 7, 1}, {false, true, false}, 2}.text(),
+          {.backend = Backend::interpreted});
+  frkc::Executor<double>& executor = rig.engine.executor();
+  auto& changes = dynamic_cast<frkc::detail::integrate::ChangeExecutor<double>&>(executor);
+  // The smaller tolerance makes the squares overflow.
+  for (const double atol : {1e-3, 1e-200}) {
+    executor.set_tolerances(atol, {&atol, 1});
+    executor.evaluate(frkc::Part::whole, 0.3, Combination<double>(0), 1);
+    executor.fill_rough(2, frkc::no_slot);
+    const Combination<double> state = Combination<double>(0).add(0.01, 2);
+    executor.evaluate(frkc::Part::whole, 0.3, state, 3);
+    const frkc::Assignment<double> change{3, Combination<double>(frkc::no_slot, 1).add(1, 3)};
+    executor.run({.results = {&change, 1}});
+    const double length = executor.norm({Combination<double>(3), {0, frkc::no_slot}});
+    ASSERT_TRUE(length > 0.01 / atol && std::isfinite(length));
+    EXPECT_EQ(changes.evaluate_change(frkc::Part::whole, 0.3, state, 1, 0, 2), length);
+    EXPECT_EQ(rig.values(2), rig.values(3));
   }
 }
 

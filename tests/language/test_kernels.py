@@ -50,6 +50,7 @@ def test_check_prints_the_kernel_after_each_pass(tmp_path):
         "join_rows",
         "carry_along_x",
         "interleave_slow_chains",
+        "order_by_latency",
     ]
     before, after = text.split("after hoist_constant_factors")
     assert "u[x+1]" in before

@@ -44,6 +44,7 @@ TEST(SquareSum, PassesOnWhatIsNotFinite) {
   std::mt19937 random(2);
   EXPECT_EQ(sum_in_random_pieces({0, 0}, random), 0);
   EXPECT_EQ(sum_in_random_pieces({1, INFINITY}, random), INFINITY);
+  EXPECT_TRUE(std::isnan(sum_in_random_pieces({1, NAN, 2}, random)));
   EXPECT_TRUE(std::isnan(sum_in_random_pieces({1, -NAN, INFINITY}, random)));
 }
 
