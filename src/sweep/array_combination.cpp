@@ -21,28 +21,42 @@ template <std::size_t Count, bool HasTwin>
 void combine_rows(const CombinationLoop& loop, const Piece& piece, const Target& target) {
   std::array<double, Count + 1> weights;
   std::array<const double*, Count + 1> terms;
-  for (std::size_t term = 0; term != Count; ++term) weights[term] = loop.weights[term];
-  const std::int64_t count = piece.count;
-  for (std::int64_t row = 0; row < piece.rows; ++row) {
-    for (std::size_t term = 0; term != Count; ++term) terms[term] = loop.terms[term][row];
-    const double* base = loop.base[row];
-    const double* origin = loop.origin[row];
-    double* first = target.rows[row];
-    double* twin = first + target.to_twin;
-#pragma omp simd
-    for (std::int64_t i = 0; i < count; ++i) {
-      double value = base[i];
-      if constexpr (Count > 0) {
-        double sum = weights[0] * (terms[0][i] - origin[i]);
+  for (std::size_t term = 0; term != Count; ++term) {
+    weights[term] = loop.weights[term];
+    terms[term] = loop.terms[term].first;
+  }
+  const double* base = loop.base.first;
+  const double* origin = loop.origin.first;
+  double* first = target.rows.first;
+  const std::int64_t to_twin = target.to_twin;
+  const auto combine = [&](std::int64_t i) {
+    double value = base[i];
+    if constexpr (Count > 0) {
+      double sum = weights[0] * (terms[0][i] - origin[i]);
 #pragma GCC unroll 6
-        for (std::size_t term = 1; term < Count; ++term) {
-          sum += weights[term] * (terms[term][i] - origin[i]);
-        }
-        value += sum;
+      for (std::size_t term = 1; term < Count; ++term) {
+        sum += weights[term] * (terms[term][i] - origin[i]);
       }
-      first[i] = value;
-      if constexpr (HasTwin) twin[i] = value;
+      value += sum;
     }
+    first[i] = value;
+    if constexpr (HasTwin) first[i + to_twin] = value;
+  };
+  // Blocks of a known length spare short rows the preparations of a vectorised loop.
+  constexpr std::int64_t block = 8;
+  const std::int64_t count = piece.count;
+  for (std::int64_t rows = piece.rows; rows > 0; --rows) {
+    std::int64_t done = 0;
+    for (; done + block <= count; done += block) {
+#pragma omp simd
+      for (std::int64_t i = 0; i < block; ++i) combine(done + i);
+    }
+    for (; done < count; ++done) combine(done);
+    if (rows == 1) break;
+    for (std::size_t term = 0; term != Count; ++term) terms[term] += loop.terms[term].stride;
+    base += loop.base.stride;
+    origin += loop.origin.stride;
+    first += target.rows.stride;
   }
 }
 

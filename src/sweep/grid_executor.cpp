@@ -291,7 +291,7 @@ void GridExecutor::clear_tallies(int threads) {
   const bool peaks = epilogue_.measure && epilogue_.measure->tolerances != &tolerances_;
   tallies_.resize(threads);
   for (Tally& tally : tallies_) {
-    tally.squares = {};
+    if (epilogue_.measure) tally.squares = {};
     tally.peaks.assign(peaks ? fields_ : 0, {});
   }
 }
