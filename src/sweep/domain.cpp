@@ -37,15 +37,6 @@ Index best_split(const Index& cells, std::int64_t ranks) {
 
 }  // namespace
 
-Box grown(const Box& box, const Index& low, const Index& high) {
-  Box larger = box;
-  for (int axis = 0; axis < 3; ++axis) {
-    larger.begin[axis] -= low[axis];
-    larger.end[axis] += high[axis];
-  }
-  return larger;
-}
-
 Domain::Domain(int axes, const Index& size, const std::array<bool, 3>& wraps, Communicator* ranks)
     : dimensions(axes), cells(size), periodic(wraps), world(ranks ? ranks : serial_world()) {
   split = best_split(cells, world->size());
@@ -73,15 +64,6 @@ Box Domain::block_at(const Index& where) const {
 
 int Domain::rank_at(const Index& where) const {
   return static_cast<int>(Box{.end = split}.offset(where));
-}
-
-Box Domain::clipped(Box box) const {
-  for (int axis = 0; axis < 3; ++axis) {
-    if (axis < dimensions && periodic[axis]) continue;
-    box.begin[axis] = std::max<std::int64_t>(box.begin[axis], 0);
-    box.end[axis] = std::min(box.end[axis], cells[axis]);
-  }
-  return box;
 }
 
 std::int64_t Domain::number(const Index& cell) const {

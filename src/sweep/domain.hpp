@@ -1,6 +1,7 @@
 // The cells of a grid, and how they are shared among ranks.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
@@ -13,7 +14,13 @@ namespace frkc::detail::sweep {
 
 using namespace kernel;  // a sweep exists to run one
 
-[[nodiscard]] Box grown(const Box& box, const Index& low, const Index& high);
+[[nodiscard]] inline Box grown(Box box, const Index& low, const Index& high) {
+  for (int axis = 0; axis < 3; ++axis) {
+    box.begin[axis] -= low[axis];
+    box.end[axis] += high[axis];
+  }
+  return box;
+}
 [[nodiscard]] inline Box grown(const Box& box, const Index& by) { return grown(box, by, by); }
 [[nodiscard]] inline Index operator*(std::int64_t factor, const Index& index) {
   return {factor * index[0], factor * index[1], factor * index[2]};
@@ -51,7 +58,14 @@ struct Domain {
   [[nodiscard]] Box block_at(const Index& where) const;
   [[nodiscard]] int rank_at(const Index& where) const;
   /// The part of a box that is not beyond a wall.
-  [[nodiscard]] Box clipped(Box box) const;
+  [[nodiscard]] Box clipped(Box box) const {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (axis < dimensions && periodic[axis]) continue;
+      box.begin[axis] = std::max<std::int64_t>(box.begin[axis], 0);
+      box.end[axis] = std::min(box.end[axis], cells[axis]);
+    }
+    return box;
+  }
   [[nodiscard]] bool walled(int axis) const { return axis < dimensions && !periodic[axis]; }
   [[nodiscard]] std::int64_t wrapped(int axis, std::int64_t cell) const {
     return cell >= 0 && cell < cells[axis] ? cell : cell - round_down(cell, cells[axis]);

@@ -10,7 +10,9 @@ void ThreadGovernor::note(int wanted, double seconds, double busy_seconds) {
   constexpr double window_seconds = 0.015;
   seconds_ += seconds;
   busy_seconds_ += busy_seconds;
-  if (seconds_ < window_seconds) return;
+  // A second look at all threads may end as soon as they have lost one such slice to a single one.
+  const bool lost = limit_ == 0 && was_poor_ && seconds_ - busy_seconds_ > window_seconds / 5;
+  if (seconds_ < window_seconds && !lost) return;
   judge(wanted, busy_seconds_ / seconds_);
   seconds_ = busy_seconds_ = 0;
 }

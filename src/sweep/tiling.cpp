@@ -3,6 +3,7 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -247,7 +248,8 @@ int useful_threads(std::int64_t unknowns, int at_most) {
 }
 
 Tiling choose_tiling(const Domain& domain, const RowKernel& kernel, const TilingOptions& options) {
-  Tiling tiling;
+  static std::atomic<std::uint64_t> tilings{0};
+  Tiling tiling{.serial = ++tilings};
   const bool forced_tiles = options.tile != Index{0, 0, 0};
   tiling.threads = forced_tiles && options.threads > 0
                        ? options.threads

@@ -16,23 +16,26 @@ Box moved_back(Box box, const Index& lag) {
 
 }  // namespace
 
+inline double* Wavefront::row_at(const Cursor& cursor, const Index& cell) const {
+  return cursor.at(cell[plane_axis_] - around_.begin[plane_axis_],
+                   cell[row_axis_] - around_.begin[row_axis_]) +
+         (cell[0] - rings_.origin());
+}
+
+/// The rows must be evenly spaced.
 [[gnu::always_inline]] inline void Wavefront::copy_ends_round(const Cursor& cursor,
                                                               std::int64_t first_y,
                                                               std::int64_t end_y,
                                                               std::int64_t z) const {
   const std::int64_t length = tile_.end[0];
   const std::int64_t reach = sweep_->tiled.kernel.reach[0];
-  for (std::int64_t y = first_y - around_.begin[1]; y < end_y - around_.begin[1]; ++y) {
-    double* row =
-        (plane_axis_ == 1 ? cursor.at(y, 0) : cursor.at(z - around_.begin[2], y)) - rings_.origin();
-    // The usual reaches are spared a loop, which would cost more than its copies.
-    const auto copy = [&](std::int64_t x) {
-      row[length + x] = row[x];
-      row[-1 - x] = row[length - 1 - x];
-    };
-    if (reach > 0) copy(0);
-    if (reach > 1) copy(1);
-    for (std::int64_t x = 2; x < reach; ++x) copy(x);
+  double* first = row_at(cursor, {0, first_y, z});
+  const std::int64_t stride = cursor.row_stride;
+  for (std::int64_t x = 0; x < reach; ++x) {
+    for (std::int64_t row = 0; row < end_y - first_y; ++row) {
+      first[row * stride + length + x] = first[row * stride + x];
+      first[row * stride - 1 - x] = first[row * stride + length - 1 - x];
+    }
   }
 }
 
@@ -51,7 +54,10 @@ Box moved_back(Box box, const Index& lag) {
 
 void Wavefront::wrap(const Step& step, std::int64_t first_y, std::int64_t rows) const {
   for (std::size_t i = step.cursors.written; i < step.cursors.end; ++i) {
-    copy_ends_round(cursors_[i], first_y, first_y + rows, step.row.cell[2]);
+    // The ring may end within a band.
+    for (std::int64_t y = first_y; y < first_y + rows; ++y) {
+      copy_ends_round(cursors_[i], y, y + 1, step.row.cell[2]);
+    }
   }
 }
 
@@ -116,8 +122,31 @@ void Wavefront::save_shell(const Sweep& sweep, const Box& tile, Buffer& shell) {
 }
 
 void Wavefront::begin(const Sweep& sweep, const Box& tile, Buffer& shell) {
-  const RowKernel& kernel = sweep.tiled.kernel;
   sweep_ = &sweep;
+  loader_.begin(sweep, tile, shell);
+  // On a small grid the layout takes as long as a stage, and most sweeps are like the last.
+  const std::vector<Phase>& phases = sweep.tiled.kernel.phases;
+  const Layout layout{sweep.tiled.tiling.serial,
+                      phases.data(),
+                      phases.back().context,
+                      sweep.uniforms,
+                      tile,
+                      sweep.stages,
+                      sweep.relay};
+  if (layout != layout_) {
+    layout_ = {};
+    lay_out(tile);
+    layout_ = layout;
+  }
+  window_ = around_;
+  for (int axis = 1; axis < 3; ++axis) {
+    window_.end[axis] = window_.begin[axis] + sweep.tiled.tiling.advance[axis];
+  }
+}
+
+void Wavefront::lay_out(const Box& tile) {
+  const Sweep& sweep = *sweep_;
+  const RowKernel& kernel = sweep.tiled.kernel;
   tile_ = tile;
   loaded_ = sweep.loaded_for(tile);
   around_ = sweep.around(tile);
@@ -135,13 +164,8 @@ void Wavefront::begin(const Sweep& sweep, const Box& tile, Buffer& shell) {
   } else {
     even_spans_ = sweep.tiled.coverage.band(even_bands_.begin).together();
   }
-  loader_.begin(sweep, tile, shell);
   rings_.lay_out(sweep, around_);
   lay_out_steps();
-  window_ = around_;
-  for (int axis = 1; axis < 3; ++axis) {
-    window_.end[axis] = window_.begin[axis] + sweep.tiled.tiling.advance[axis];
-  }
 }
 
 void Wavefront::run_first_rows(int thread) {
@@ -238,12 +262,6 @@ Wavefront::Cursors Wavefront::add_cursors(int stage, int number) {
   }
   places.end = cursors_.size();
   return places;
-}
-
-inline double* Wavefront::row_at(const Cursor& cursor, const Index& cell) const {
-  return cursor.at(cell[plane_axis_] - around_.begin[plane_axis_],
-                   cell[row_axis_] - around_.begin[row_axis_]) +
-         (cell[0] - rings_.origin());
 }
 
 template <class Visit>

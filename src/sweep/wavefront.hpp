@@ -43,6 +43,20 @@ class Wavefront {
     Row row;
   };
 
+  /// All that the ring and the steps depend on. A kernel may be compiled between two sweeps.
+  struct Layout {
+    std::uint64_t tiling = 0;
+    const Phase* phases = nullptr;
+    const void* context = nullptr;
+    const double* uniforms = nullptr;
+    Box tile;
+    int stages = 0;
+    bool relay = false;
+
+    bool operator==(const Layout&) const = default;
+  };
+
+  void lay_out(const Box& tile);
   void lay_out_steps();
   void add_step(int stage, int number);
   Cursors add_cursors(int stage, int number);
@@ -65,6 +79,7 @@ class Wavefront {
   void for_each_slab(const Box& cells, Visit visit) const;
 
   const Sweep* sweep_ = nullptr;
+  Layout layout_;
   Box tile_;
   Box around_;
   Box loaded_;

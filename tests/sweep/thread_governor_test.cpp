@@ -40,6 +40,15 @@ TEST(ThreadGovernor, GivesWayToAnotherProgramAndComesBackWhenItEnds) {
   EXPECT_NEAR(seconds_with(governor, 2, idle), 2 / idle(2), 1e-9);
 }
 
+TEST(ThreadGovernor, GivesUpSoonerWhenItHasSeenThreadsLoseBefore) {
+  ThreadGovernor governor;
+  governor.note(2, 0.005, 0.001);
+  governor.note(2, 0.012, 0.002);
+  EXPECT_EQ(governor.threads(2), 2);
+  governor.note(2, 0.005, 0.001);
+  EXPECT_EQ(governor.threads(2), 1);
+}
+
 TEST(ThreadGovernor, KeepsThreadsThatGainLittleIfFewerGainLess) {
   ThreadGovernor governor;
   const auto uneven = [](int threads) { return threads == 8 ? 5.0 : 4.0; };
