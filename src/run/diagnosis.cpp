@@ -41,6 +41,16 @@ std::string missed_feature(std::string_view noun, const std::string& name) {
       noun, name);
 }
 
+/// Below this the atol has a floor, and the change in a stage may underflow.
+bool nearly_underflows(double size) { return size > 0 && size < 1e-280; }
+
+std::string underflow(std::string_view noun, const std::string& name, double size) {
+  return fmt::format(
+      "{} '{}' never exceeds {:.3g}, which is too near the smallest double for its error to be "
+      "checked; if it matters, give it smaller units",
+      noun, name, size);
+}
+
 std::string why_not_finite(const model::Model& model, const Finding& finding) {
   const model::Expression& term = finding.term;
   const std::string text = quoted_term(model, term);
@@ -144,6 +154,8 @@ std::vector<std::string> doubts_about_result(const model::Model& model, Solver& 
         !(sizes[field] < solver.engine().locator().round_off(field, solver.time(),
                                                              solver.time() - model.time.start)))
       doubts.push_back(swamping(model, field, sizes[field]));
+    else if (nearly_underflows(sizes[field]))
+      doubts.push_back(underflow("field", model.equations.fields[field].name, sizes[field]));
     if (solver.engine().missed_of(field) > 0.25 * sizes[field]) {
       doubts.push_back(missed_feature("field", model.equations.fields[field].name));
     }
@@ -160,6 +172,8 @@ std::vector<std::string> doubts_about_result(const model::Model& model, Solver& 
           "atol = {:g} swamps scalar '{}', whose size is {:.3g}, and leaves its error all but "
           "unchecked; give it an atol of {:.0e}",
           atol, scalar.name, size, std::max(model.solver.rtol, 1e-10) * std::min(size, 1.0)));
+    } else if (nearly_underflows(size)) {
+      doubts.push_back(underflow("scalar", scalar.name, size));
     }
     if (solver.engine().missed_of(unknown++) > 0.25 * size) {
       doubts.push_back(missed_feature("scalar", scalar.name));

@@ -20,8 +20,8 @@ struct TilingOptions {
 /// Tiles cover a rank's block. Each recomputes a margin of its neighbours' cells, so that it can
 /// run `depth` stages on its own while it is in cache.
 struct Tiling {
-  std::uint64_t serial =
-      0;          ///< no other has it, so a sweep can tell that its kernel is the last one
+  /// No other tiling has it, so a wavefront can tell whether its layout still holds.
+  std::uint64_t serial = 0;
   int depth = 1;  ///< the same on every rank
   /// The size of the window that a wavefront moves over a tile. Its rows are whole.
   Index advance{0, 1, 1};

@@ -34,6 +34,20 @@ def test_a_stated_atol_that_swamps_a_field_is_told_of(run):
     assert run(LOGISTIC.format(unit=1, seed=0, end=3), "--tol", "1e-6").messages == ""
 
 
+@pytest.mark.parametrize("kind", ["field", "scalar"])
+def test_an_unknown_too_small_for_doubles_is_told_of(run, kind):
+    def decay(size):
+        return run(f"""
+grid.x = {{ from = 0, to = 1, cells = 4 }}
+fields.idle = {{ rate = 0, initial = 1 }}
+{kind}s.u = {{ rate = "-u", initial = {size} }}
+time.end = 1
+""")
+
+    assert f"{kind} 'u' never exceeds 1e-300" in decay(1e-300).messages
+    assert decay(1e-270).messages == ""
+
+
 def test_a_field_that_grows_back_from_below_its_atol_is_told_of(run):
     model = """
 grid.x = { from = 0, to = 1, cells = 4 }
