@@ -35,6 +35,14 @@ int lanes_of_the_cpu() {
   return 2;
 }
 
+bool is_intel() {
+#if defined(__x86_64__)
+  return __builtin_cpu_is("intel") != 0;
+#else
+  return false;
+#endif
+}
+
 }  // namespace
 
 int lanes() {
@@ -66,7 +74,8 @@ Caches caches() {
     if (second <= 0) second = mebibyte / 2;
     // A virtual machine shares the last level with cores that it does not see.
     const double cores = std::max(4.0, double(sysconf(_SC_NPROCESSORS_ONLN)));
-    return Caches{second, std::clamp(last / cores, second, std::max(second, 8 * mebibyte))};
+    return Caches{second, std::clamp(last / cores, second, std::max(second, 16 * mebibyte)),
+                  !is_intel()};
   }();
   return sizes;
 }

@@ -35,6 +35,8 @@ auto with_wide_vectors(const Loop& loop) {
 struct Caches {
   double second_level = 0;  ///< bytes for each core
   double last_level = 0;    ///< bytes that a core can count on
+  /// Whether to cut rows until they fit the first level. Intel's cores are faster on long rows.
+  bool favour_strips = true;
 };
 [[nodiscard]] Caches caches();
 

@@ -9,6 +9,7 @@ namespace {
 
 alignas(64) constexpr std::array<double, piece_size> zero_piece{};
 constexpr std::size_t terms_per_loop = 6;
+constexpr std::int64_t write_ahead = 64;
 
 struct CombinationLoop {
   Rows<const double> base;
@@ -48,6 +49,9 @@ void combine_rows(const CombinationLoop& loop, const Piece& piece, const Target&
   for (std::int64_t rows = piece.rows; rows > 0; --rows) {
     std::int64_t done = 0;
     for (; done + block <= count; done += block) {
+      // A store that misses the cache holds up those behind it.
+      __builtin_prefetch(first + done + write_ahead, 1);
+      if constexpr (HasTwin) __builtin_prefetch(first + done + write_ahead + to_twin, 1);
 #pragma omp simd
       for (std::int64_t i = 0; i < block; ++i) combine(done + i);
     }

@@ -20,6 +20,9 @@ void Sweeper::list_arrays(std::span<const Stream> streams,
   finished_.clear();
   for (const Stream& stream : streams) stream.values.list_arrays(loaded_);
   for (const ArrayCombination& combination : touched) combination.list_arrays(finished_);
+  // In 2-D, the rows that were loaded are still in cache when they are finished.
+  if (domain_.dimensions == 3) return;
+  std::erase_if(finished_, [&](const double* array) { return std::ranges::count(loaded_, array); });
 }
 
 bool Sweeper::has_cells(const Box& tile) const {

@@ -21,7 +21,11 @@ constexpr double row_call = 80;
 constexpr double meeting_of_threads = 1e4;
 
 constexpr double first_level = 40 << 10;  ///< bytes of that cache
-constexpr std::int64_t planes_at_once = 3;
+
+/// More planes spare loads from the last-level cache, but take room there from the sweep's depth.
+std::int64_t planes_at_once() {
+  return std::max<std::int64_t>(3, static_cast<std::int64_t>(3 * caches().last_level / (8 << 20)));
+}
 
 /// Narrower vectors get their rows from the second-level cache as fast as they can use them, and
 /// gain more by long rows and few calls.
@@ -77,7 +81,7 @@ class CostModel {
   [[nodiscard]] Index advance(const Index& counts) const {
     if (domain_.dimensions == 1) return {0, 1, 1};
     const std::int64_t height = std::max(kernel_.bands.height, 2);
-    if (domain_.dimensions == 3) return {0, std::max<std::int64_t>(height, 4), planes_at_once};
+    if (domain_.dimensions == 3) return {0, std::max<std::int64_t>(height, 4), planes_at_once()};
     const double bytes = waits_for_second_level() ? first_level : 100e3;
     const auto rows =
         static_cast<std::int64_t>(bytes / (arrays() * width(0, counts) * sizeof(double)));
@@ -85,7 +89,7 @@ class CostModel {
   }
 
   [[nodiscard]] bool slots_leave_cache() const {
-    return 4 * unknowns() * sizeof(double) > caches().second_level;
+    return 8 * unknowns() * sizeof(double) > caches().second_level;
   }
 
  private:
@@ -134,7 +138,7 @@ class CostModel {
   [[nodiscard]] double footprint(int depth, const Index& counts) const {
     const int plane_axis = domain_.plane_axis();
     const std::int64_t planes =
-        (depth + 1) * kernel_.reach[plane_axis] + (domain_.dimensions == 3 ? planes_at_once : 1);
+        (depth + 1) * kernel_.reach[plane_axis] + (domain_.dimensions == 3 ? planes_at_once() : 1);
     double bytes = arrays() * double(planes * sizeof(double));
     for (const int axis : {0, domain_.row_axis()}) {
       const double margins = double(margin_count(axis, counts)) / double(counts[axis]);
@@ -145,7 +149,7 @@ class CostModel {
 
   /// So many that a band's rows stay there from stage to stage, if the margins then stay small.
   [[nodiscard]] std::int64_t strips_for_first_level(int depth) const {
-    if (domain_.dimensions != 2 || !waits_for_second_level()) return 1;
+    if (domain_.dimensions != 2 || !waits_for_second_level() || !caches().favour_strips) return 1;
     const double widest = first_level / (arrays() * (kernel_.bands.height + 1) * sizeof(double));
     const double strips = double(domain_.block.extent(0)) / widest;
     const bool pays =
