@@ -72,7 +72,8 @@ void Sweeper::run(const TiledKernel& tiled, std::span<const Stage<double>> stage
     for (const Box& tile : tiled.tiling.tiles_for(stages.size())) {
       if (has_cells(tile.intersection(region))) tiles_.push_back(tile.intersection(region));
     }
-    std::ranges::partition(tiles_, [&](const Box& tile) { return sweep.is_inner(tile); });
+    std::partition(tiles_.begin(), tiles_.end(),
+                   [&](const Box& tile) { return sweep.is_inner(tile); });
   }
   const int threads = tiled.tiling.threads;
   shells_.resize(std::max(shells_.size(), tiles_.size()));
