@@ -46,3 +46,14 @@ function(frkc_part name)
   # Install.cmake names what the installed library links.
   target_link_libraries(${PART_INTO} PRIVATE "$<BUILD_INTERFACE:${PART_LINKS}>")
 endfunction()
+
+# Builds a folder's lanes_2.cpp, lanes_4.cpp and lanes_8.cpp each for its own vectors.
+function(frkc_sources_by_lanes folder)
+  set_source_files_properties(${folder}/lanes_2.cpp ${folder}/lanes_4.cpp ${folder}/lanes_8.cpp
+    PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+    set_source_files_properties(${folder}/lanes_4.cpp PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma")
+    set_source_files_properties(${folder}/lanes_8.cpp
+      PROPERTIES COMPILE_OPTIONS "-mavx2;-mfma;-mavx512f")
+  endif()
+endfunction()

@@ -48,7 +48,7 @@ class TimeAdder {
 
 }  // namespace
 
-lower::Processor this_processor() { return {vector_registers()}; }
+lower::Processor this_processor() { return {vector_registers(), caches().pace == Pace::streams}; }
 
 KernelBuilder::KernelBuilder(DiscreteModel& discrete, std::vector<std::string>& warnings)
     : discrete_(discrete),

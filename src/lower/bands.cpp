@@ -41,7 +41,7 @@ int best_height(const Kernel& kernel, const Processor& processor) {
       std::ranges::count_if(kernel.layout.phases.back().single.rows,
                             [](const auto& row) { return row.role == kernel::Role::next; });
   const auto fits = [&](int height) { return height * longest <= 64 + 6U * processor.registers; };
-  return results == 1 && fits(4) ? 4 : fits(2) ? 2 : 1;
+  return (results == 1 || processor.streams_rows) && fits(4) ? 4 : fits(2) ? 2 : 1;
 }
 
 /// Costly walls are left to the program for one row, so as not to compile them several times.

@@ -8,8 +8,6 @@
 namespace frkc::detail::lower {
 namespace {
 
-/// Of 16 registers, this leaves some for the uniforms.
-constexpr int most_live = 10;
 /// Times are in fifths of a cycle.
 constexpr int issue_time = 2;
 
@@ -26,10 +24,18 @@ int latency_of(const Instruction& instruction) {
   return 5 * cycles;
 }
 
+/// The uniforms and the values in flight share about 14 registers. Where there are 32, the rows
+/// that slide along x take the others.
+int most_live_in(const Program& program) {
+  const auto uniforms = std::ranges::count(program, Code::uniform, &Instruction::code);
+  return std::clamp(14 - static_cast<int>(uniforms), 4, 10);
+}
+
 /// List scheduling, for a processor that starts its instructions in order.
 class Orderer {
  public:
-  explicit Orderer(const Program& program) : program_(program), values_(program.size()) {
+  explicit Orderer(const Program& program)
+      : program_(program), values_(program.size()), most_live_(most_live_in(program)) {
     for (int position = static_cast<int>(program.size()) - 1; position >= 0; --position) {
       values_[position].to_end += latency_of(program[position]);
       for_each_operand(position, [&](int operand) {
@@ -92,7 +98,7 @@ class Orderer {
       waits |= values_[operand].place < 0 && !is_leaf(program_[operand]);
     });
     const int more = growth(position);
-    if (waits || (more > 0 && live_ + more > most_live)) return {1, position, 0};
+    if (waits || (more > 0 && live_ + more > most_live_)) return {1, position, 0};
     return {0, start_of(position), -values_[position].to_end};
   }
 
@@ -115,6 +121,7 @@ class Orderer {
 
   const Program& program_;
   std::vector<Value> values_;
+  int most_live_;
   Program result_;
   int live_ = 0;
   int now_ = 0;

@@ -1,5 +1,6 @@
 // The pass that multiplies out the weights of a stage and the constants of a model.
 #include <algorithm>
+#include <map>
 #include <set>
 #include <utility>
 
@@ -22,6 +23,27 @@ Item& entry(InOrder<Item>& list, Id key) {
 /// A sum of uniform nodes, each times a number.
 using Weight = InOrder<double>;
 
+/// The product less one occurrence of the factor, if it has one.
+std::optional<Value> without(Value factor, Value product) {
+  if (product.id == factor.id) return product.number(1);
+  if (!product.node().is(Function::multiply)) return std::nullopt;
+  const Value a = product.with(product.node().operands[0]);
+  const Value b = product.with(product.node().operands[1]);
+  if (const std::optional<Value> rest = without(factor, a)) return *rest * b;
+  if (const std::optional<Value> rest = without(factor, b)) return a * *rest;
+  return std::nullopt;
+}
+
+/// Those that each cell computes.
+std::ptrdiff_t count_products(const Formulas& formulas) {
+  const Graph& graph = *formulas[0].graph;
+  std::vector<Id> roots;
+  for (const Value formula : formulas) roots.push_back(formula.id);
+  return std::ranges::count_if(graph.reachable(roots), [&](Id id) {
+    return graph[id].stateful && graph[id].is(Function::multiply);
+  });
+}
+
 /// A field's formula as a sum of weights times terms. Only sums that hold the field's own value are
 /// taken apart, so that a weight's rounding is relative to that value. Others stay as they are
 /// written: a sum of neighbours treats both sides alike, and T - 300 is exact near 300.
@@ -36,7 +58,8 @@ class LinearForm {
 
   [[nodiscard]] bool holds_field() const { return holds_field_; }
 
-  [[nodiscard]] Value sum() const {
+  /// The terms that have the factor `common`, if that is one of them, become a single product.
+  [[nodiscard]] Value sum(std::optional<Value> common = {}) const {
     Value total = one_.number(0);
     std::vector<std::pair<Weight, Value>> groups;
     const auto group_of = [&](const Weight& weight) {
@@ -58,7 +81,22 @@ class LinearForm {
     // The costliest terms are ready last.
     std::ranges::stable_sort(groups, {},
                              [](const auto& group) { return group.second.node().cost; });
-    for (const auto& [weight, terms] : groups) total = total + value_of(weight) * terms;
+    const auto is_common = [&](const auto& group) { return group.second.id == common->id; };
+    if (common && std::ranges::none_of(groups, is_common)) common.reset();
+    Value shared = one_.number(0);
+    std::size_t last_shared = groups.size();
+    std::vector<Value> products;
+    for (const auto& [weight, terms] : groups) {
+      const std::optional<Value> rest = common ? without(*common, terms) : std::nullopt;
+      if (rest) {
+        shared = shared + value_of(weight) * *rest;
+        last_shared = products.size();
+      } else {
+        products.push_back(value_of(weight) * terms);
+      }
+    }
+    if (common) products.insert(products.begin() + last_shared, *common * shared);
+    for (const Value product : products) total = total + product;
     return total;
   }
 
@@ -133,9 +171,22 @@ std::vector<bool> fields_to_merge(const Formulas& rates) {
 }
 
 Formulas merge_linear_terms(Formulas formulas, const std::vector<bool>& fields) {
+  std::map<int, LinearForm> forms;
   for (int field = 0; field < std::ssize(fields); ++field) {
-    if (fields[field]) formulas[field] = LinearForm(formulas[field], field).sum();
+    if (fields[field]) forms.try_emplace(field, formulas[field], field);
   }
+  if (forms.empty()) return formulas;
+  Graph& graph = *formulas[0].graph;
+  for (const auto& [field, form] : forms) formulas[field] = form.sum();
+  // Taking out a factor saves a product, unless it splits one that the fields share.
+  const auto try_factors = [&](auto factor_for) {
+    Formulas tried = formulas;
+    for (const auto& [field, form] : forms)
+      tried[field] = form.sum(input(graph, factor_for(field)));
+    if (count_products(tried) < count_products(formulas)) formulas = std::move(tried);
+  };
+  try_factors([](int own) { return own; });
+  for (const auto& form : forms) try_factors([&](int /*own*/) { return form.first; });
   return formulas;
 }
 

@@ -7,6 +7,8 @@ namespace frkc::detail::lower {
 
 struct Processor {
   int registers = 16;  ///< for vectors
+  /// It gets rows from its further caches as fast as it can use them.
+  bool streams_rows = false;
 };
 
 /// Has the last phase of a stage do the cheap pointwise phases of the next stage, on results that

@@ -35,9 +35,9 @@ int lanes_of_the_cpu() {
   return 2;
 }
 
-bool is_intel() {
+bool is_amd() {
 #if defined(__x86_64__)
-  return __builtin_cpu_is("intel") != 0;
+  return __builtin_cpu_is("amd") != 0;
 #else
   return false;
 #endif
@@ -65,17 +65,23 @@ int vector_registers() {
 Caches caches() {
   static const Caches sizes = [] {
     constexpr double mebibyte = 1 << 20;
+    double first = 0;
     double second = 0;
     double last = 0;
 #ifdef _SC_LEVEL2_CACHE_SIZE
+    first = double(sysconf(_SC_LEVEL1_DCACHE_SIZE));
     second = double(sysconf(_SC_LEVEL2_CACHE_SIZE));
     last = double(sysconf(_SC_LEVEL3_CACHE_SIZE));
 #endif
     if (second <= 0) second = mebibyte / 2;
     // A virtual machine shares the last level with cores that it does not see.
     const double cores = std::max(4.0, double(sysconf(_SC_NPROCESSORS_ONLN)));
-    return Caches{second, std::clamp(last / cores, second, std::max(second, 16 * mebibyte)),
-                  !is_intel()};
+    last = std::clamp(last / cores, second, std::max(second, 16 * mebibyte));
+    // Zen 5, which has the larger first level, computes on 512 bits twice as fast as Zen 4.
+    const Pace pace = !is_amd()                             ? Pace::waits_for_last_level
+                      : lanes() == 8 && first >= (48 << 10) ? Pace::waits_for_second_level
+                                                            : Pace::streams;
+    return Caches{second, last, pace};
   }();
   return sizes;
 }

@@ -32,11 +32,17 @@ auto with_wide_vectors(const Loop& loop) {
   return loop();
 }
 
+/// Which cache holds up a stage that goes along rows.
+enum class Pace {
+  waits_for_second_level,  ///< it pays to cut rows until they fit the first
+  waits_for_last_level,    ///< they should fit the second, but be long
+  streams,                 ///< none, as long as the rows are long
+};
+
 struct Caches {
   double second_level = 0;  ///< bytes for each core
   double last_level = 0;    ///< bytes that a core can count on
-  /// Whether to cut rows until they fit the first level. Intel's cores are faster on long rows.
-  bool favour_strips = true;
+  Pace pace = Pace::waits_for_last_level;
 };
 [[nodiscard]] Caches caches();
 

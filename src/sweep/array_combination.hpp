@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "sweep/piece.hpp"
+#include "sweep/pointwise/loops.hpp"
 
 namespace frkc::detail::sweep {
 
@@ -30,8 +31,11 @@ struct Operand {
   int last_stage_part = -1;
 
   [[nodiscard]] bool zero() const { return !array && last_stage_part < 0; }
-  /// Rows of zeros are at most piece_size long.
-  [[nodiscard]] Rows<const double> in(const Piece& piece) const;
+  [[nodiscard]] pointwise::Source in(const Piece& piece) const {
+    if (array) return {array + piece.offset, piece.stride};
+    if (last_stage_part < 0) return {};
+    return {piece.last_stage[last_stage_part].first, piece.last_stage[last_stage_part].stride};
+  }
 };
 
 /// base + sum of weight * (term - origin)
@@ -48,8 +52,24 @@ struct ArrayCombination {
   [[nodiscard]] bool zero() const;
   /// Adds the arrays that it reads, unless they are there.
   void list_arrays(std::vector<const double*>& arrays) const;
-  /// The piece may be of any size, and `target` may be the same piece of an operand.
+  /// `target` may be the same piece of an operand.
   void write(const Piece& piece, const Target& target) const;
+
+  /// These two fill only the terms in use, as a piece may be a few cells.
+  void locate(const Piece& piece, pointwise::Sum& sum) const {
+    static_assert(capacity <= pointwise::Sum::capacity);
+    sum.base = base.in(piece);
+    sum.origin = origin.in(piece);
+    sum.count = static_cast<int>(count);
+    sum.weights = weights.data();
+    for (std::size_t term = 0; term < count; ++term) sum.terms[term] = terms[term].in(piece);
+  }
+  void locate(const Piece& piece, const Target& target, pointwise::Output& output) const {
+    locate(piece, output.value);
+    output.first = target.rows.first;
+    output.stride = target.rows.stride;
+    output.to_twin = target.to_twin;
+  }
 };
 
 }  // namespace frkc::detail::sweep

@@ -43,10 +43,13 @@ class Coverage {
   [[nodiscard]] std::span<const Span> spans(const Index& cell) const {
     return list(masked_ ? row_number(cell) : std::size_t{near_wall(cell, 1) || near_wall(cell, 2)});
   }
+  /// Of a band that starts at this y.
+  [[nodiscard]] bool clears_walls_along_y(std::int64_t y) const {
+    return y >= clear_.begin[1] && y + bands_.height <= clear_.end[1];
+  }
   /// The band that starts in this row, unless its rows share nothing.
   [[nodiscard]] Band band(const Index& cell) const {
-    const bool clear =
-        !near_wall(cell, 1) && !near_wall(cell, 2) && cell[1] + bands_.height <= clear_.end[1];
+    const bool clear = clears_walls_along_y(cell[1]) && !near_wall(cell, 2);
     const std::size_t first = first_band_ + (masked_ ? row_number(cell) * (1 + bands_.height) : 0);
     return clear && !list(first).empty() ? Band(*this, first) : Band();
   }

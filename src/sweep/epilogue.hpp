@@ -20,18 +20,12 @@ struct Tolerances {
   std::int64_t stretch = std::numeric_limits<std::int64_t>::max();
 };
 
-/// The largest magnitudes that a measure met in one field.
-struct Peaks {
-  double scaled = 0;  ///< of the value in units of the tolerance
-  double value = 0;
-  double size = 0;    ///< of the second scale
-  double change = 0;  ///< from the first scale to the second
+using pointwise::Peaks;
 
-  void merge(const Peaks& other) {
-    *this = {std::max(scaled, other.scaled), std::max(value, other.value),
-             std::max(size, other.size), std::max(change, other.change)};
-  }
-};
+inline void merge(const Peaks& other, Peaks& into) {
+  into = {std::max(into.scaled, other.scaled), std::max(into.value, other.value),
+          std::max(into.size, other.size), std::max(into.change, other.change)};
+}
 
 /// What one thread has measured.
 struct Tally {

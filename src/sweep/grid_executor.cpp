@@ -64,7 +64,7 @@ void GridExecutor::set_field_tolerances(std::span<const double> of_errors,
 std::vector<Peaks> GridExecutor::peaks() const {
   std::vector<Peaks> all(fields_);
   for (const Tally& tally : tallies_) {
-    for (int field = 0; field < fields_; ++field) all[field].merge(tally.peaks[field]);
+    for (int field = 0; field < fields_; ++field) merge(tally.peaks[field], all[field]);
   }
   static_assert(sizeof(Peaks) % sizeof(double) == 0);
   domain_.world->maximum({&all[0].scaled, all.size() * sizeof(Peaks) / sizeof(double)});

@@ -33,11 +33,10 @@ struct Piece {
   }
 };
 
-/// Cuts a piece into parts of at most piece_size values, and visits each with the row and the
-/// column at which it starts.
+/// Cuts a piece into parts of at most piece_size values.
 template <class Visit>
 void for_each_part(const Piece& piece, Visit visit) {
-  if (piece.count * piece.rows <= piece_size) return visit(piece, 0, 0);
+  if (piece.count * piece.rows <= piece_size) return visit(piece);
   const std::int64_t together = std::max<std::int64_t>(1, piece_size / piece.count);
   for (std::int64_t row = 0; row < piece.rows; row += together) {
     for (std::int64_t column = 0; column < piece.count; column += piece_size) {
@@ -47,7 +46,7 @@ void for_each_part(const Piece& piece, Visit visit) {
       for (Rows<const double>& rows : part.last_stage) {
         if (rows.first) rows.first = rows[row] + column;
       }
-      visit(part, row, column);
+      visit(part);
     }
   }
 }

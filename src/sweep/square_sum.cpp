@@ -5,8 +5,6 @@
 #include <cmath>
 #include <limits>
 
-#include "support/machine.hpp"
-
 namespace frkc::detail::sweep {
 namespace {
 
@@ -20,34 +18,6 @@ double power_of_two(int exponent) {
   return std::bit_cast<double>(static_cast<std::uint64_t>(exponent + 1023) << 52);
 }
 
-struct Cuts {
-  double upper = 0;
-  double lower = 0;
-  double largest = 0;  ///< of the terms' sizes; it passes over a NaN
-};
-
-/// Adding and subtracting a rounder cuts a number to a multiple of the rounder's last bit.
-Cuts cut_with(double upper_rounder, double lower_rounder, const double* terms, std::int64_t count) {
-  double upper = 0;
-  double lower = 0;
-  double largest = 0;
-#pragma omp simd reduction(+ : upper, lower) reduction(max : largest)
-  for (std::int64_t i = 0; i < count; ++i) {
-    const double term = terms[i];
-    const double cut = (term + upper_rounder) - upper_rounder;
-    upper += cut;
-    lower += ((term - cut) + lower_rounder) - lower_rounder;
-    const double size = std::abs(term);
-    largest = size > largest ? size : largest;
-  }
-  return {upper, lower, largest};
-}
-
-Cuts cut_at(int bin, const double* terms, std::int64_t count) {
-  const auto rounder = [](int of) { return 1.5 * power_of_two(bin_exponent(of) + 52); };
-  return with_wide_vectors([&] { return cut_with(rounder(bin), rounder(bin - 1), terms, count); });
-}
-
 /// The lowest such that terms up to this size round to zero in the one above.
 int bin_for(double size) {
   const int exponent = static_cast<int>(std::bit_cast<std::uint64_t>(size) >> 52) - 1023;
@@ -56,19 +26,36 @@ int bin_for(double size) {
 
 }  // namespace
 
-void SquareSum::add(const double* squares, std::int64_t count) {
+pointwise::Rounders SquareSum::rounders() const {
+  const auto rounder = [](int bin) { return 1.5 * power_of_two(bin_exponent(bin) + 52); };
   // Only the top two bins are read, so smaller terms may as well be cut there.
-  Cuts cuts = cut_at(top_, squares, count);
+  return {rounder(top_), rounder(top_ - 1)};
+}
+
+bool SquareSum::add(const pointwise::Cuts& cuts) {
   const int bin = bin_for(cuts.largest);
   if (bin >= bin_count || std::isnan(cuts.upper)) {
-    const bool nan = std::any_of(squares, squares + count, [](double x) { return std::isnan(x); });
-    ++words_[nan ? nans : overflows];
-    return;
+    ++words_[std::isnan(cuts.upper) ? nans : overflows];
+    return true;
   }
-  if (bin > top_) cuts = cut_at(top_ = bin, squares, count);
+  if (bin > top_) {
+    top_ = bin;
+    return false;
+  }
   add_to_bin(top_, cuts.upper);
   add_to_bin(top_ - 1, cuts.lower);
   ++words_[top_ * words_per_bin + times_on_top];
+  return true;
+}
+
+void SquareSum::add(const double* squares, std::int64_t count) {
+  for (;;) {
+    pointwise::Cuts cuts = pointwise::loops().cut(squares, count, rounders());
+    // Infinities of both signs must count as they would in separate calls.
+    const auto is_nan = [](double term) { return std::isnan(term); };
+    if (is_nan(cuts.upper) && std::none_of(squares, squares + count, is_nan)) cuts.upper = 0;
+    if (add(cuts)) return;
+  }
 }
 
 void SquareSum::add_any(const double* terms, std::int64_t count) {

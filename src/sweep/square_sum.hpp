@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <span>
 
+#include "sweep/pointwise/loops.hpp"
+
 namespace frkc::detail::sweep {
 
 /// A fast sum of squares that no order of additions, threads or ranks changes. Each term is cut
@@ -18,6 +20,11 @@ class SquareSum {
   /// Any number of terms, of any sign.
   void add_any(const double* terms, std::int64_t count);
   void add(const SquareSum& other);
+  /// For a loop that cuts its terms as it computes them.
+  [[nodiscard]] pointwise::Rounders rounders() const;
+  /// Adds at most 4096 terms, cut with rounders(). If it returns false they were too large for
+  /// those, and are to be cut again with the new ones.
+  [[nodiscard]] bool add(const pointwise::Cuts& cuts);
   /// Adding these integers over ranks adds the sums.
   [[nodiscard]] std::span<std::int64_t> words() { return words_; }
   /// NaN if a term was; infinite if one was above 1e285. Terms below 1e-290 may count as zero.

@@ -21,15 +21,22 @@ constexpr double row_call = 80;
 constexpr double meeting_of_threads = 1e4;
 
 constexpr double first_level = 40 << 10;  ///< bytes of that cache
+/// The processor's own fetching ahead takes about this many bytes in a row to get up to speed.
+constexpr double long_run = 40 << 10;
 
 /// More planes spare loads from the last-level cache, but take room there from the sweep's depth.
-std::int64_t planes_at_once() {
-  return std::max<std::int64_t>(3, static_cast<std::int64_t>(3 * caches().last_level / (8 << 20)));
-}
+constexpr std::int64_t planes_at_once = 3;
 
-/// Narrower vectors get their rows from the second-level cache as fast as they can use them, and
-/// gain more by long rows and few calls.
-bool waits_for_second_level() { return lanes() == max_lanes; }
+/// The bytes that a window's rows may take in 2-D. Narrow vectors get their rows from the second
+/// level as fast as they can use them, and gain more by few calls.
+double room_for_window() { return lanes() == max_lanes ? first_level : 100e3; }
+
+/// The bytes that a ring of rows may take.
+double room_for_rows() {
+  const double in_second_level = std::max(0.6 * caches().second_level, 600e3);
+  return caches().pace == Pace::streams ? std::max(in_second_level, caches().last_level / 2)
+                                        : in_second_level;
+}
 
 /// Weighs the depth of a sweep, which saves trips to memory and messages, against the margins that
 /// its tiles recompute.
@@ -76,16 +83,20 @@ class CostModel {
   }
 
   /// In 2-D, as many bands as leave a stage's rows in the first-level cache for the next stage, if
-  /// that matters. In 3-D one band of several planes, so that the second level serves most of a
-  /// stage's loads.
+  /// that matters. In 3-D a long run of each of several planes, which the second level holds from
+  /// stage to stage.
   [[nodiscard]] Index advance(const Index& counts) const {
     if (domain_.dimensions == 1) return {0, 1, 1};
     const std::int64_t height = std::max(kernel_.bands.height, 2);
-    if (domain_.dimensions == 3) return {0, std::max<std::int64_t>(height, 4), planes_at_once()};
-    const double bytes = waits_for_second_level() ? first_level : 100e3;
+    const bool solid = domain_.dimensions == 3;
+    const double bytes =
+        solid ? std::min(long_run * arrays(), caches().second_level / (2 * (planes_at_once + 1)))
+              : room_for_window();
     const auto rows =
         static_cast<std::int64_t>(bytes / (arrays() * width(0, counts) * sizeof(double)));
-    return {0, std::clamp<std::int64_t>(rows / height, 1, 64 / height) * height, 1};
+    return {0,
+            std::clamp<std::int64_t>(rows / height, solid ? 4 / height : 1, 64 / height) * height,
+            solid ? planes_at_once : 1};
   }
 
   [[nodiscard]] bool slots_leave_cache() const {
@@ -124,11 +135,11 @@ class CostModel {
     return 2 * (counts[axis] - 1) + (open_ends ? 2 : 0);
   }
 
-  /// One row's stages fit the first level; the rows of a 2-D sweep the second, unless that would
-  /// make them short; planes the last, which they share with the slots' rows on their way through.
+  /// One row's stages fit the first level, and planes the last, which they share with the slots'
+  /// rows on their way through.
   [[nodiscard]] double cache() const {
     const double usual = domain_.dimensions == 1   ? 24 << 10
-                         : domain_.dimensions == 2 ? std::max(0.6 * caches().second_level, 600e3)
+                         : domain_.dimensions == 2 ? room_for_rows()
                                                    : caches().last_level / 2;
     // To prepare again for every stage would cost more than to wait for a slower cache.
     const double cells = domain_.dimensions == 1 ? 256 : 1500;
@@ -138,7 +149,7 @@ class CostModel {
   [[nodiscard]] double footprint(int depth, const Index& counts) const {
     const int plane_axis = domain_.plane_axis();
     const std::int64_t planes =
-        (depth + 1) * kernel_.reach[plane_axis] + (domain_.dimensions == 3 ? planes_at_once() : 1);
+        (depth + 1) * kernel_.reach[plane_axis] + (domain_.dimensions == 3 ? planes_at_once : 1);
     double bytes = arrays() * double(planes * sizeof(double));
     for (const int axis : {0, domain_.row_axis()}) {
       const double margins = double(margin_count(axis, counts)) / double(counts[axis]);
@@ -149,7 +160,9 @@ class CostModel {
 
   /// So many that a band's rows stay there from stage to stage, if the margins then stay small.
   [[nodiscard]] std::int64_t strips_for_first_level(int depth) const {
-    if (domain_.dimensions != 2 || !waits_for_second_level() || !caches().favour_strips) return 1;
+    // Short rows come slowly from memory, and a few stages do not make up for that.
+    if (domain_.dimensions != 2 || caches().pace != Pace::waits_for_second_level || depth < 8)
+      return 1;
     const double widest = first_level / (arrays() * (kernel_.bands.height + 1) * sizeof(double));
     const double strips = double(domain_.block.extent(0)) / widest;
     const bool pays =
@@ -274,7 +287,7 @@ Tiling choose_tiling(const Domain& domain, const RowKernel& kernel, const Tiling
     tiling.tiles[stages] = cut_block(domain.block, counts);
     most_tiles = std::max(most_tiles, tiling.tiles[stages].size());
   }
-  tiling.advance = model.advance(model.cuts(1));
+  tiling.advance = model.advance(model.cuts(best));
   tiling.prefetches = domain.dimensions > 1 && model.slots_leave_cache();
   tiling.threads = std::min(tiling.threads, static_cast<int>(most_tiles));
   return tiling;

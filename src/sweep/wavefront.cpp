@@ -61,8 +61,8 @@ void Wavefront::wrap(const Step& step, std::int64_t first_y, std::int64_t rows) 
   }
 }
 
-/// Does the row at the step's cell, or a band from there. Returns how many rows that is.
-std::int64_t Wavefront::compute_uneven(Step& step, std::int64_t end_y) {
+/// Does the row at the step's cell, or a band's rows from there.
+void Wavefront::compute_uneven(Step& step, std::int64_t rows) {
   const Phase& phase = *step.phase;
   const Coverage& coverage = sweep_->tiled.coverage;
   Row& row = step.row;
@@ -70,21 +70,19 @@ std::int64_t Wavefront::compute_uneven(Step& step, std::int64_t end_y) {
   const auto call_single = [&](std::span<const Span> spans, bool whole) {
     if (!spans.empty()) call(row, phase.single, step.cursors.single, spans, whole);
   };
-  const bool fits = height_ > 1 && y + height_ <= end_y;
-  const Coverage::Band band = fits ? coverage.band(row.cell) : Coverage::Band();
+  const Coverage::Band band = rows > 1 ? coverage.band(row.cell) : Coverage::Band();
   if (!band) {
-    call_single(coverage.spans(row.cell), true);
-    if (wraps_) wrap(step, y, 1);
-    return 1;
+    for (; row.cell[1] < y + rows; ++row.cell[1]) call_single(coverage.spans(row.cell), true);
+    if (wraps_) wrap(step, y, rows);
+    return;
   }
   const bool has_rest = band.has_rest();
   row.period = has_rest ? 0 : period_;
   call(row, phase.band, step.cursors.band, band.together(), true);
-  for (int number = 0; has_rest && number < height_; ++number, ++row.cell[1]) {
+  for (int number = 0; has_rest && number < rows; ++number, ++row.cell[1]) {
     call_single(band.rest(number), false);
   }
-  if (wraps_ && row.period == 0) wrap(step, y, height_);
-  return height_;
+  if (wraps_ && row.period == 0) wrap(step, y, rows);
 }
 
 [[gnu::always_inline]] inline void Wavefront::compute(Step& step, const Box& window) {
@@ -97,22 +95,29 @@ std::int64_t Wavefront::compute_uneven(Step& step, std::int64_t end_y) {
   const std::int64_t first_y = from(1);
   const std::int64_t end_y = to(1);
   if (first_y >= end_y) return;
+  const std::int64_t first_z = from(2);
   const std::int64_t end_z = to(2);
   const std::int64_t end_of_even = std::min(end_y - height_ + 1, even_bands_.end[1]);
+  const std::int64_t first_even_z = std::max(first_z, even_bands_.begin[2]);
+  const std::int64_t end_even_z = std::min(end_z, even_bands_.end[2]);
+  const Coverage& coverage = sweep_->tiled.coverage;
   Row& row = step.row;
-  for (std::int64_t z = from(2); z < end_z; ++z) {
-    row.cell[2] = z;
-    const bool even = z >= even_bands_.begin[2] && z < even_bands_.end[2];
-    for (std::int64_t y = first_y; y < end_y;) {
+  // A band goes through the planes, where it finds most of its rows in the first-level cache.
+  for (std::int64_t y = first_y; y < end_y;) {
+    const bool even = y >= even_bands_.begin[1] && y < end_of_even;
+    const bool fits = even || (y + height_ <= end_y && coverage.clears_walls_along_y(y));
+    const std::int64_t rows = fits ? height_ : 1;
+    for (std::int64_t z = first_z; z < end_z; ++z) {
       row.cell[1] = y;
-      if (even && y >= even_bands_.begin[1] && y < end_of_even) {
+      row.cell[2] = z;
+      if (even && z >= first_even_z && z < end_even_z) {
         row.period = period_;
         call(row, step.phase->band, step.cursors.band, even_spans_, true);
-        y += height_;
       } else {
-        y += compute_uneven(step, end_y);
+        compute_uneven(step, rows);
       }
     }
+    y += rows;
   }
 }
 

@@ -65,7 +65,7 @@ class Wavefront {
   void load(const Box& window);
   void advance(const Wavefront& after, int thread);
   void compute(Step& step, const Box& window);
-  std::int64_t compute_uneven(Step& step, std::int64_t end_y);
+  void compute_uneven(Step& step, std::int64_t rows);
   void call(Row& row, const Routine& routine, std::size_t cursors, std::span<const Span> spans,
             bool whole);
   void wrap(const Step& step, std::int64_t first_y, std::int64_t rows) const;

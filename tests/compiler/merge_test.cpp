@@ -39,6 +39,23 @@ TEST_F(Merging, LeavesOneProductForEachDistinctWeight) {
   EXPECT_GE(operations(rates, {false}), 7);
 }
 
+TEST_F(Merging, TakesOutAFieldWhereThatSavesAProduct) {
+  // The sum of neighbours and its product, the older value's, and u*(a + b*u).
+  EXPECT_EQ(operations({spread(u) + (3 * u - 2 * (u * u))}, {true}), 5);
+  // Two sums. u*v is shared, and u is taken out of both fields: 1 + 4 + 5 products.
+  const Value reaction = u * u * v;
+  EXPECT_EQ(operations({spread(u) + (1 - 4 * u + reaction), spread(v) + (3 * u - reaction)},
+                       {true, true}),
+            12);
+}
+
+TEST_F(Merging, KeepsAProductThatTheFieldsShare) {
+  const Value reaction = (u * v) * (w * w);
+  const lower::Formulas rates{reaction - u, 2 * reaction - v, 3 * reaction - w};
+  // Three products for the reaction, and three for each field.
+  EXPECT_EQ(operations(rates, {true, true, true}), 12);
+}
+
 TEST_F(Merging, LeavesADifferenceOfAnotherFieldAsItIsWritten) {
   const lower::Formulas stage = lower::add_stage_update({1e9 * (v - number(300)) - u}, {});
   const State at_rest = [](int field, int /*cell*/) { return field == 1 ? 300 : 0; };

@@ -45,6 +45,13 @@ TEST_F(Shape, FewerRegistersGiveLowerBands) {
   EXPECT_LT(stage({long_rate}, {16}).layout.bands.height, stage({long_rate}).layout.bands.height);
 }
 
+TEST_F(Shape, SeveralFieldsGetHighBandsOnlyWhereRowsStream) {
+  const Value v = input(graph, 1);
+  const lower::Formulas rates{at(u, 0, 1) * v, at(v, 0, -1) * u};
+  EXPECT_EQ(stage(rates).layout.bands.height, 2);
+  EXPECT_EQ(stage(rates, {.streams_rows = true}).layout.bands.height, 4);
+}
+
 TEST_F(Shape, OnlyACheapPointwiseOperandIsDoneByTheStageBefore) {
   const auto done_ahead = [&](Value k) {
     return stage({conduction(k)}).layout.phases.at(0).done_ahead;

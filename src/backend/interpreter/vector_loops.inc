@@ -4,7 +4,7 @@
 namespace frkc::detail::backend {
 namespace {
 
-#include "backend/vectors.inc"
+#include "kernel/vectors.inc"
 
 template <class Formula>
 void for_all(const Operands on, Formula formula) {

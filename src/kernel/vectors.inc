@@ -1,5 +1,5 @@
 // Arithmetic on vectors of LANES doubles, after kernel/arguments.hpp. Every generated kernel starts
-// with this text, and the interpreter includes it, so that both round alike.
+// with this text. The interpreter includes it, so that both round alike, and so do a sweep's ends.
 // NOLINTBEGIN: it includes nothing, and must suit a user's older compiler.
 using namespace frkc::detail::kernel;
 typedef long long I;

@@ -1,0 +1,3 @@
+// The pointwise loops for any processor.
+#define LANES 2
+#include "sweep/pointwise/loops.inc"
