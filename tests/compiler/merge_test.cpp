@@ -44,9 +44,9 @@ TEST_F(Merging, TakesOutAFieldWhereThatSavesAProduct) {
   EXPECT_EQ(operations({spread(u) + (3 * u - 2 * (u * u))}, {true}), 5);
   // Two sums. u*v is shared, and u is taken out of both fields: 1 + 4 + 5 products.
   const Value reaction = u * u * v;
-  EXPECT_EQ(operations({spread(u) + (1 - 4 * u + reaction), spread(v) + (3 * u - reaction)},
-                       {true, true}),
-            12);
+  EXPECT_EQ(
+      operations({spread(u) + (1 - 4 * u + reaction), spread(v) + 3 * u - reaction}, {true, true}),
+      12);
 }
 
 TEST_F(Merging, KeepsAProductThatTheFieldsShare) {

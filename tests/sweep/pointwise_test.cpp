@@ -16,12 +16,9 @@ namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
-std::vector<const Loops*> all_loops() {
-  std::vector<const Loops*> all{&loops_of_2_lanes};
-#if defined(__x86_64__)
-  if (lanes() >= 4) all.push_back(&loops_of_4_lanes);
-  if (lanes() == 8) all.push_back(&loops_of_8_lanes);
-#endif
+std::vector<int> widths() {
+  std::vector<int> all;
+  for (int width = 2; width <= lanes(); width *= 2) all.push_back(width);
   return all;
 }
 
@@ -38,7 +35,7 @@ double at(const Sum& sum, Integer row, Integer column) {
   return static_cast<double>(total);
 }
 
-class Pointwise : public testing::TestWithParam<const Loops*> {
+class Pointwise : public testing::TestWithParam<int> {
  protected:
   /// NaN lies between the rows, and the last one ends the array.
   double* new_array(Integer stride) {
@@ -75,7 +72,7 @@ class Pointwise : public testing::TestWithParam<const Loops*> {
     SquareSum sum;
     for (;; output = nullptr) {
       measure.rounders = sum.rounders();
-      const Measured result = GetParam()->measure(output, measure, extent);
+      const Measured result = loops(GetParam()).measure(output, measure, extent);
       if (sum.add(result.squares)) return {sum.value(), result.peaks};
     }
   }
@@ -99,7 +96,7 @@ TEST_P(Pointwise, WritesEachCellOfAnyRowsAndNoOther) {
     const Integer stride = 2 * extent.count + 2;
     std::vector<double> written(extent.rows * stride, not_a_number);
     const Sum sum = new_sum(round % (Sum::capacity + 1));
-    GetParam()->write({sum, written.data(), stride, to_twin}, extent);
+    loops(GetParam()).write({sum, written.data(), stride, to_twin}, extent);
     for_each_cell([&](Integer row, Integer column) {
       ASSERT_NEAR(written[row * stride + column], at(sum, row, column), 1e-14);
       ASSERT_EQ(written[row * stride + column + to_twin], written[row * stride + column]);
@@ -162,8 +159,7 @@ TEST_P(Pointwise, AValueOrScaleThatIsNotFiniteShowsInAnyCell) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Lanes, Pointwise, testing::ValuesIn(all_loops()),
-                         [](const auto& width) { return std::to_string(2 << width.index); });
+INSTANTIATE_TEST_SUITE_P(Lanes, Pointwise, testing::ValuesIn(widths()));
 
 }  // namespace
 }  // namespace frkc::detail::sweep::pointwise

@@ -89,7 +89,8 @@ extern const Loops loops_of_2_lanes;
 extern const Loops loops_of_4_lanes;
 extern const Loops loops_of_8_lanes;
 
-/// Those for this processor.
+/// Those for this processor, or for fewer lanes than it has.
 [[nodiscard]] const Loops& loops();
+[[nodiscard]] const Loops& loops(int width);
 
 }  // namespace frkc::detail::sweep::pointwise
