@@ -88,7 +88,7 @@ def test_a_rate_is_followed_inside_a_long_step(tmp_path, rate, condition, time):
         ("maximum(abs(rate(u))) < 0", "can never hold"),
         ("integral(u^2) < -1", "can never hold"),
         ("mean(rate(u)) > 1e-3", "round-off"),
-        ("mean(u) == 0.5", "compare with >="),
+        ("mean(u) == 1.5", "compare with >="),
         ("mean(sqrt(-u)) > 0", "is NaN"),
     ],
 )
@@ -96,6 +96,14 @@ def test_a_condition_that_cannot_hold_is_told_of(tmp_path, condition, words):
     done = until(tmp_path, condition, "--set", "grid.mask=x > 0.3")
     assert words in done.stderr
     assert not report(done.out)["until_held"]
+
+
+def test_an_equality_that_is_passed_is_told_of_and_holds_nowhere_else(tmp_path):
+    done = until(tmp_path, "mean(u) == 0.5", "--set", "grid.mask=x > 0.3")
+    assert "compare with >=" in done.stderr
+    # Whether a sample meets 0.5 exactly hangs on its last bit.
+    end = 10 * np.log(2) if report(done.out)["until_held"] else 400
+    assert report(done.out)["t"] == pytest.approx(end, rel=5e-3)
 
 
 @pytest.mark.parametrize(
