@@ -81,7 +81,7 @@ Caches caches() {
     const Pace pace = !is_amd()                             ? Pace::waits_for_last_level
                       : lanes() == 8 && first >= (48 << 10) ? Pace::waits_for_second_level
                                                             : Pace::streams;
-    return Caches{second, last, pace};
+    return Caches{second, last, pace, is_amd() && lanes() > 2};
   }();
   return sizes;
 }

@@ -43,6 +43,7 @@ struct Caches {
   double second_level = 0;  ///< bytes for each core
   double last_level = 0;    ///< bytes that a core can count on
   Pace pace = Pace::waits_for_last_level;
+  bool stores_past_them = false;  ///< whether that is known to be no slower
 };
 [[nodiscard]] Caches caches();
 

@@ -40,6 +40,7 @@ class Coverage {
   /// Exactly the cells of this rank that are inside.
   static Coverage of_cells(const Domain& domain, const FixedArray* inside);
 
+  [[nodiscard]] bool masked() const { return masked_; }
   [[nodiscard]] std::span<const Span> spans(const Index& cell) const {
     return list(masked_ ? row_number(cell) : std::size_t{near_wall(cell, 1) || near_wall(cell, 2)});
   }

@@ -32,13 +32,17 @@ void add_squares(const pointwise::Output* output, const Epilogue::Measure& measu
 }  // namespace
 
 void Epilogue::apply(const Piece& piece, Tally& tally) const {
-  const auto write = [](const Result& result, const Piece& part) {
-    result.value.write(part, {part.in(result.target)});
-  };
-  if (!measure && results.size() == 1) return write(results[0], piece);
+  if (!measure && results.size() == 1) {
+    pointwise::Output lone;
+    results[0].value.locate(piece, {piece.in(results[0].target)}, lone);
+    const pointwise::Loops& loops = pointwise::loops();
+    return (past_caches ? loops.write_past_caches : loops.write)(lone, {piece.count, piece.rows});
+  }
   const bool fuses = measure && !results.empty();
   for_each_part(piece, [&](const Piece& part) {
-    for (std::size_t i = 0; i < results.size() - (fuses ? 1 : 0); ++i) write(results[i], part);
+    for (std::size_t i = 0; i < results.size() - (fuses ? 1 : 0); ++i) {
+      results[i].value.write(part, {part.in(results[i].target)});
+    }
     if (!measure) return;
     pointwise::Output last;
     if (fuses) results.back().value.locate(part, {part.in(results.back().target)}, last);

@@ -49,6 +49,8 @@ struct Epilogue {
 
   std::vector<Result> results;
   std::optional<Measure> measure;
+  /// Of a lone result, which would leave the caches before it is read.
+  bool past_caches = false;
 
   /// The piece may be of any size.
   void apply(const Piece& piece, Tally& tally) const;

@@ -99,6 +99,7 @@ class GridExecutor : public ArrayExecutor<double> {
   void total_sums(int count);
   void plan_epilogue(const Work<double>& work, Carry& carry);
   void plan_measure(const Norm<double>& norm, bool complex);
+  [[nodiscard]] bool copies_far() const;
   void sweep_to_epilogue(const TiledKernel& tiled, std::span<const Stage<double>> stages);
   void mark_overwritten(const double* array);
   void clear_tallies(int threads);

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 #include <random>
@@ -103,6 +104,24 @@ TEST_P(Pointwise, WritesEachCellOfAnyRowsAndNoOther) {
     });
     ASSERT_EQ(std::ranges::count_if(written, [](double value) { return !std::isnan(value); }),
               extent.count * extent.rows * (1 + round % 2));
+  }
+}
+
+TEST_P(Pointwise, WritesPastTheCachesAtAnyAlignment) {
+  for (int round = 0; round < 200; ++round) {
+    const auto in_units = [&](Integer unit) { return unit * static_cast<Integer>(random() % 3); };
+    extent = {8 + in_units(4), 1 + round % 3};
+    const Integer stride = 16 + in_units(4);
+    const Integer start = in_units(4);
+    alignas(64) std::array<double, 80> written;
+    written.fill(not_a_number);
+    const Sum sum = new_sum(round % 5 / 4);
+    loops(GetParam()).write_past_caches({sum, &written[start], stride}, extent);
+    for_each_cell([&](Integer row, Integer column) {
+      ASSERT_NEAR(written[start + row * stride + column], at(sum, row, column), 1e-15);
+    });
+    ASSERT_EQ(std::ranges::count_if(written, [](double value) { return !std::isnan(value); }),
+              extent.count * extent.rows);
   }
 }
 

@@ -80,6 +80,8 @@ struct Measured {
 
 struct Loops {
   void (*write)(const Output& output, Extent extent);
+  /// The same. A copy to whole cache lines goes straight to memory, and does not read them first.
+  void (*write_past_caches)(const Output& output, Extent extent);
   /// Writes the output too, if there is one. The measure sees its new values.
   Measured (*measure)(const Output* output, const Measure& measure, Extent extent);
   Cuts (*cut)(const double* terms, Integer count, Rounders rounders);

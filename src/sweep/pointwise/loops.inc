@@ -227,6 +227,28 @@ class Measurer {
   for_each_block(extent, [&](const auto& cells) { write_cells(output, cells); });
 }
 
+void write_past_caches(const Output& output, Extent extent) {
+#if LANES >= 4
+  const Source from = output.value.base;
+  constexpr Integer line = 8;
+  const bool whole_lines =
+      (Integer)output.first % (8 * line) == 0 && (output.stride | extent.count) % line == 0;
+  if (whole_lines && from.first && output.value.count == 0 && output.to_twin == 0) {
+    for (Integer row = 0; row < extent.rows; ++row) {
+      const double* values = from.first + row * from.stride;
+      V* to = (V*)(output.first + row * output.stride);
+      for (Integer i = 0; i < extent.count / LANES; ++i) {
+        asm volatile("vmovntpd %1, %0" : "=m"(to[i]) : "v"(load(values + i * LANES)));
+      }
+    }
+    // Other threads may not see such stores in order.
+    asm volatile("sfence" ::: "memory");
+    return;
+  }
+#endif
+  write(output, extent);
+}
+
 [[gnu::flatten]] Measured measure(const Output* output, const Measure& what, Extent extent) {
   Measurer measurer(what);
   for_each_block(extent, [&](const auto& cells) {
@@ -251,7 +273,7 @@ class Measurer {
 
 #define LOOPS_OF(lanes) loops_of_##lanes##_lanes
 #define EXPANDED_LOOPS_OF(lanes) LOOPS_OF(lanes)
-const Loops EXPANDED_LOOPS_OF(LANES){write, measure, cut};
+const Loops EXPANDED_LOOPS_OF(LANES){write, write_past_caches, measure, cut};
 
 }  // namespace frkc::detail::sweep::pointwise
 // NOLINTEND(modernize-avoid-c-arrays)
