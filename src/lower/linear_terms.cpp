@@ -23,14 +23,15 @@ Item& entry(InOrder<Item>& list, Id key) {
 /// A sum of uniform nodes, each times a number.
 using Weight = InOrder<double>;
 
-/// The product less one occurrence of the factor, if it has one.
-std::optional<Value> without(Value factor, Value product) {
+/// The product less one occurrence of the factor, if it has one near its top. A high power has
+/// too many paths to search them all.
+std::optional<Value> without(Value factor, Value product, int depth = 6) {
   if (product.id == factor.id) return product.number(1);
-  if (!product.node().is(Function::multiply)) return std::nullopt;
+  if (depth == 0 || !product.node().is(Function::multiply)) return std::nullopt;
   const Value a = product.with(product.node().operands[0]);
   const Value b = product.with(product.node().operands[1]);
-  if (const std::optional<Value> rest = without(factor, a)) return *rest * b;
-  if (const std::optional<Value> rest = without(factor, b)) return a * *rest;
+  if (const std::optional<Value> rest = without(factor, a, depth - 1)) return *rest * b;
+  if (const std::optional<Value> rest = without(factor, b, depth - 1)) return a * *rest;
   return std::nullopt;
 }
 

@@ -56,6 +56,12 @@ TEST_F(Merging, KeepsAProductThatTheFieldsShare) {
   EXPECT_EQ(operations(rates, {true, true, true}), 12);
 }
 
+TEST_F(Merging, DoesNotFollowEveryPathThroughAPower) {
+  Value power = v;
+  for (int squaring = 0; squaring < 60; ++squaring) power = power * power;
+  EXPECT_EQ(operations({power - u}, {true}), 60 + 3);
+}
+
 TEST_F(Merging, LeavesADifferenceOfAnotherFieldAsItIsWritten) {
   const lower::Formulas stage = lower::add_stage_update({1e9 * (v - number(300)) - u}, {});
   const State at_rest = [](int field, int /*cell*/) { return field == 1 ? 300 : 0; };
