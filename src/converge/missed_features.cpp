@@ -33,8 +33,6 @@ void for_cells(const Box& box, const Work& work) {
   }
 }
 
-Box box_of_cell(const Index& cell) { return {cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}}; }
-
 /// The term, and the parts that a slope or a step beside them could hide in it.
 std::vector<Expression> parts_to_search(const Term& term) {
   std::vector<Expression> parts{term.formula};

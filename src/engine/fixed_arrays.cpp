@@ -71,7 +71,7 @@ void FixedArrays::read(int index, const Box& box, kernel::FixedArray& array) con
       Index source{0, domain_.wrapped(1, cell[1]), domain_.wrapped(2, cell[2])};
       for (; cell[0] < box.end[0]; ++cell[0]) {
         source[0] = domain_.wrapped(0, cell[0]);
-        const Box one{source, {source[0] + 1, source[1] + 1, source[2] + 1}};
+        const Box one = box_of_cell(source);
         if (!one.intersection(part).empty()) array.at(cell) = values[part.offset(source)];
       }
     });

@@ -50,7 +50,7 @@ Measurer::Reduction Measurer::at_point(const model::Expression& operand,
                                        const discretise::Spot& spot) {
   std::vector<Reduction> choices;
   for (const auto& [cell, formula] : discrete_.discretisation.at_point(operand, spot)) {
-    choices.push_back({model::Kind::at, formula, {cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}}});
+    choices.push_back({model::Kind::at, formula, box_of_cell(cell)});
   }
   Reduction first = choices.front();
   first.otherwise.assign(choices.begin() + 1, choices.end());
@@ -387,7 +387,7 @@ Measurer::Peak Measurer::peak(Value formula, const Moment& moment) {
 }
 
 double Measurer::in_cell(Value formula, const Index& cell, const Moment& moment) {
-  return sum(formula, {cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}}, moment);
+  return sum(formula, box_of_cell(cell), moment);
 }
 
 std::vector<double> Measurer::values(const model::Expression& operand, const Moment& moment) {

@@ -109,7 +109,7 @@ std::optional<std::complex<double>> OscillationWatch::growing_eigenvalue(
           bits[i] = std::bit_cast<std::int64_t>(run.last[i * run.component_stride]);
         }
       },
-      Box{cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}});
+      box_of_cell(cell));
   discrete_.domain.world->sum(bits);
 
   const int size = discrete_.field_count();

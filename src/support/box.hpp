@@ -34,4 +34,8 @@ struct Box {
   bool operator==(const Box&) const = default;
 };
 
+[[nodiscard]] inline Box box_of_cell(const Index& cell) {
+  return {cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}};
+}
+
 }  // namespace frkc::detail

@@ -34,6 +34,13 @@ struct Encoding {
   return text.substr(0, length);
 }
 
+/// Only the letters A to Z change, in any locale.
+[[nodiscard]] inline std::string in_lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lower;
+}
+
 void append_utf8(std::string& text, char32_t code);
 /// The characters of valid UTF-8 text.
 [[nodiscard]] std::u32string code_points(std::string_view text);

@@ -31,8 +31,6 @@ Index beside_cell(Index cell, int axis, int side) {
   return cell;
 }
 
-Box box_of(const Index& cell) { return {cell, {cell[0] + 1, cell[1] + 1, cell[2] + 1}}; }
-
 }  // namespace
 
 Index EdgeCells::wrapped(Index cell) const {
@@ -159,7 +157,7 @@ void EdgeCells::classify(const Box& box) {
 }
 
 void EdgeCells::add_cell(const Index& cell) {
-  const auto bounds = bounds_of(box_of(cell));
+  const auto bounds = bounds_of(box_of_cell(cell));
   const Point centre = centre_of(cell);
   const Cut cut = shape_.cut(bounds[0], bounds[1], centre);
   const auto width = [&](int axis) { return bounds[1][axis] - bounds[0][axis]; };
@@ -255,7 +253,7 @@ void EdgeCells::find_links(EdgeCell& own) {
   const Point centre = centre_of(cell);
   const auto on_face = [&](const Index& of, int axis, int side) {
     Point point = centre_of(of);
-    point[axis] = bounds_of(box_of(of))[side][axis];
+    point[axis] = bounds_of(box_of_cell(of))[side][axis];
     return point;
   };
   for_each_face([&](int axis, int side) {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include "io/read/array_reader.hpp"
 #include "io/read/spelt_number.hpp"
@@ -26,8 +25,7 @@ std::string_view trimmed_cell(std::string_view text) {
 bool marks_gap(std::string_view cell) {
   constexpr std::array gaps{"n/a",     "na",    "nan", "nat", "null", "none",
                             "missing", "error", "?",   "-",   "--"};
-  std::string word(cell);
-  std::ranges::transform(word, word.begin(), [](unsigned char c) { return std::tolower(c); });
+  const std::string word = in_lower_case(cell);
   return std::ranges::count(gaps, word) > 0 || word.starts_with('#');
 }
 

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include "io/read/spelt_number.hpp"
 #include "io/read/spelt_time.hpp"
@@ -17,12 +16,6 @@ namespace {
 constexpr std::array<std::string_view, 7> names_of_parts{
     " year yr yy yyyy ",       " month mo mon ",          " day dy dd ",    " hour hours hr hh ",
     " minute minutes min mn ", " second seconds sec ss ", " doy yday jday "};
-
-std::string in_lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return lower;
-}
 
 bool mentions(std::string_view header, std::string_view word) {
   return in_lower_case(header).find(word) != std::string::npos;

@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cctype>
 #include <optional>
 #include <utility>
 
@@ -50,10 +49,7 @@ std::optional<std::size_t> column_named(const Rows& rows, const Rows::Row& row,
                                         const std::string& name) {
   for (const bool exact : {true, false}) {
     const auto matches = [&](const std::string& cell) {
-      return std::equal(cell.begin(), cell.end(), name.begin(), name.end(),
-                        [&](unsigned char a, unsigned char b) {
-                          return exact ? a == b : std::tolower(a) == std::tolower(b);
-                        });
+      return exact ? cell == name : in_lower_case(cell) == in_lower_case(name);
     };
     const auto found = std::find_if(row.cells.begin(), row.cells.end(), matches);
     if (found == row.cells.end()) continue;

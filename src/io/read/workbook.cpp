@@ -5,7 +5,6 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <filesystem>
 #include <map>
@@ -77,11 +76,8 @@ class Workbook {
     }
     if (choice.position > 0) return {cells_of(sheets_[choice.position - 1]), ""};
     // Spreadsheets tell no two names apart by their case.
-    const auto same = [](unsigned char a, unsigned char b) {
-      return std::tolower(a) == std::tolower(b);
-    };
     for (const SheetEntry& sheet : sheets_) {
-      if (std::ranges::equal(trimmed_cell(sheet.name), trimmed_cell(choice.name), same)) {
+      if (in_lower_case(trimmed_cell(sheet.name)) == in_lower_case(trimmed_cell(choice.name))) {
         return {cells_of(sheet), ""};
       }
     }
