@@ -64,3 +64,20 @@ def test_the_brusselator_splits_as_in_the_paper(tmp_path):
     for steps, published in [(2, 4.41e-5), (4, 9.92e-7), (8, 1.31e-8)]:
         error = np.abs(final(*scheme, "--steps", steps) - exact).mean()
         assert error == pytest.approx(published, rel=0.1)
+
+
+@pytest.mark.parametrize("steps", [[], ["--steps", 1], ["--steps", 7]])
+@pytest.mark.parametrize("method", ["frkc2", "frkc2s", "frkc4s", "frkc6s"])
+@pytest.mark.parametrize("term", ["sqrt(v)", "log(v)", "v^1.5", "asin(1.5 - v)", "sqrt(0.5 - t)"])
+def test_a_rate_with_no_real_value_is_a_failure(tmp_path, term, method, steps):
+    model = tmp_path / "model.toml"
+    model.write_text(f"""
+grid.x = {{ from = 0, to = 1, cells = 4 }}
+fields.u = {{ rate = "laplace(u) + {term}", initial = 1 }}
+fields.v = {{ rate = "-1", initial = {1 if "asin" in term else 0.5} }}
+time.end = 0.9
+""")
+    flags = ["--out", tmp_path / "out", "--method", method, "--backend", "interpreted", *steps]
+    done = frkc("run", model, *flags, status=1)
+    assert "gave a NaN or an infinity" in done.stderr
+    assert report(tmp_path / "out")["t"] <= 0.5 + 1e-6

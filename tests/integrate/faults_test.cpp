@@ -165,6 +165,16 @@ TEST_P(Faults, AnEndlessNaNFailsPromptly) {
   }
 }
 
+TEST_P(Faults, ARootOfANegativeNumberIsAFailure) {
+  for (const int steps : none_or(101)) {
+    Vector u = one;
+    const auto root = [](auto t, auto, auto dy) { dy[0] = std::sqrt(0.5 - t); };
+    const Result result = run(root, u, 0, 1, {.steps = steps});
+    EXPECT_FALSE(result) << steps << " steps gave " << u[0];
+    EXPECT_NEAR(result.time, 0.5, 0.01);
+  }
+}
+
 TEST_P(Faults, BlowUpIsAFailure) {
   for (const int steps : none_or(200)) {
     Vector u = one;

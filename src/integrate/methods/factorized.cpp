@@ -66,7 +66,11 @@ class Factorized final : public Method<Real>, Stability {
     const Slot other = step.controlled ? whole_step : state_slot;
     const Norm<Real> difference{Combination<Real>(no_slot, other).add(1, next_slot),
                                 {state_slot, next_slot}};
-    const Outcome<Real> outcome = executor.run({.error = difference});
+    Outcome<Real> outcome = executor.run({.error = difference});
+    const bool may_hold = step.controlled ? outcome.error <= 1 : outcome.error >= 0;
+    if (may_hold && order_ > 1 && !executor.capabilities().linear_autonomous) {
+      outcome = check_real_rates(executor, step, difference);
+    }
     executor.discard(after_flow_slots);
     return outcome;
   }
@@ -89,6 +93,18 @@ class Factorized final : public Method<Real>, Stability {
     if (!ladder_.fixed()) step.segments = std::min(step.segments, segments_for(stiffness));
     step.length *= fraction;
     return step;
+  }
+
+  /// A root or a logarithm has a complex value where the real problem has none. A real stage of no
+  /// length changes no number, but puts NaN wherever f is not finite at the end of the step.
+  static Outcome<Real> check_real_rates(Executor<Real>& executor, const Step<Real>& step,
+                                        const Norm<Real>& error) {
+    const Stage<Real> stage{.time = step.time_at(1)};
+    const Assignment<Real> result{next_slot, Combination<Real>(last_stage)};
+    return executor.run({.start = Combination<Real>(next_slot),
+                         .stages = {&stage, 1},
+                         .results = {&result, 1},
+                         .error = error});
   }
 
   Reply advance(Executor<Real>& executor, const Step<Real>& step, Slot source, Slot target) {
