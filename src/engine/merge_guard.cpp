@@ -28,6 +28,8 @@ void MergeGuard::examine_start(Measurer& measurer, const Moment& start) {
   const Value zero = rates_[0].number(0);
   Value slow = zero;
   for (int field = 0; field < std::ssize(fields_); ++field) {
+    // With a factor taken out of it, the rest of a product of such numbers could overflow.
+    slow = slow + 1e15 * less(zero.number(1e50), call(Function::abs, input(*zero.graph, field)));
     if (!fields_[field]) continue;
     const Value terms = terms_of(rates_[field]);
     const auto within = [&](double roundings) {

@@ -15,8 +15,8 @@ class MergeGuard {
  public:
   explicit MergeGuard(DiscreteModel& discrete);
 
-  /// Allows merging, unless cells start at rest or nearly so. That rest may be unstable, and then
-  /// the small source would decide when it ends. Collective.
+  /// Allows merging, unless cells start vast, at rest or nearly so. That rest may be unstable, and
+  /// then the small source would decide when it ends. Collective.
   void examine_start(Measurer& measurer, const Moment& start);
   /// Whether all shifts so far, and that of this run, stay below a hundredth of the tolerance.
   [[nodiscard]] bool allows(std::size_t stages, double rtol) const;

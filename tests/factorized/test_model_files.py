@@ -79,5 +79,5 @@ time.end = 0.9
 """)
     flags = ["--out", tmp_path / "out", "--method", method, "--backend", "interpreted", *steps]
     done = frkc("run", model, *flags, status=1)
-    assert "gave a NaN or an infinity" in done.stderr
+    assert "a NaN or an infinity" in done.stderr
     assert report(tmp_path / "out")["t"] <= 0.5 + 1e-6

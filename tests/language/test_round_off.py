@@ -36,6 +36,21 @@ solver.max_step = 0.5
     assert (np.load(out / "final" / "u.npy") == 0.3).all()
 
 
+def test_a_product_of_vast_fields_keeps_its_order(tmp_path):
+    out, _ = run(
+        tmp_path,
+        """
+grid.x = { from = 0, to = 1, cells = 40 }
+fields.u = { rate = "laplace(u) - u + u*v*w", initial = 0 }
+fields.v = { rate = "laplace(v) - v", initial = "1e160*(1 + x)" }
+fields.w = { rate = "laplace(w) - w", initial = "1e160*(1 + x)" }
+time.end = 1
+""",
+    )
+    assert (np.load(out / "final" / "u.npy") == 0).all()
+    assert np.load(out / "final" / "v.npy").mean() == pytest.approx(1.5e160 / np.e, rel=1e-4)
+
+
 def test_the_rounding_of_many_equal_steps_does_not_add_up(tmp_path):
     out, _ = run(
         tmp_path,
