@@ -38,6 +38,7 @@ GROUPS: dict[str, Callable[[Setting], Iterator[Row]]] = {
     "cost-3d": costs.cost_3d,
     "cost-small": costs.cost_small,
     "by-hand": by_hand.stages,
+    "ends": by_hand.ends,
     "scaling": costs.scaling,
     "small-threads": costs.small_threads,
     "busy-core": costs.busy_core,

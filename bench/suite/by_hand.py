@@ -1,4 +1,4 @@
-"""The rows that compare frkc's generated stages with stages written by hand."""
+"""The rows on stages written by hand: beside the generated ones, and with fused ends."""
 
 from collections.abc import Iterator
 
@@ -31,3 +31,14 @@ def stages(setting: Setting) -> Iterator[Row]:
             f"quartiles {lower:.2f} and {upper:.2f}; "
             f"at best {generated:.3f} ns against {by_hand:.3f} ns",
         )
+
+
+def ends(setting: Setting) -> Iterator[Row]:
+    """a step by hand, with its combinations and norm inside the stages and apart from them"""
+    said = output_of([setting.tool("ends", "bench_ends"), 20 * setting.repeats])
+    fused, apart = map(float, said.split())
+    yield Row(
+        "Brusselator 400^2, by hand: time with fused ends over that with ends apart",
+        fused / apart,
+        f"at best {fused:.3f} ns against {apart:.3f} ns",
+    )

@@ -1,0 +1,6 @@
+add_executable(bench_ends ends.cpp ${PROJECT_SOURCE_DIR}/src/support/buffer.cpp)
+frkc_own_target(bench_ends)
+target_compile_options(bench_ends PRIVATE -O3 -march=native -ffp-contract=fast)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64")
+  target_compile_options(bench_ends PRIVATE -mprefer-vector-width=512)
+endif()
