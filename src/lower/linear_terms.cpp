@@ -85,7 +85,7 @@ class LinearForm {
     const auto is_common = [&](const auto& group) { return group.second.id == common->id; };
     if (common && std::ranges::none_of(groups, is_common)) common.reset();
     Value shared = one_.number(0);
-    std::size_t last_shared = groups.size();
+    std::size_t last_shared = 0;
     std::vector<Value> products;
     for (const auto& [weight, terms] : groups) {
       const std::optional<Value> rest = common ? without(*common, terms) : std::nullopt;

@@ -246,6 +246,7 @@ void GridExecutor::plan_epilogue(const Work<double>& work, Carry& carry) {
     // Earlier results and the start may still read this part.
     if (parts == 1) dropped_.push_back(std::exchange(slots_.part(result.target, 1), Buffer()));
   }
+  epilogue_.past_caches = !work.stages.empty() && !work.error && copies_far();
   epilogue_.measure.reset();
   if (!work.error) return;
   plan_measure(*work.error, work.complex);
@@ -261,19 +262,18 @@ void GridExecutor::plan_measure(const Norm<double>& norm, bool complex) {
   if (!imaginary.zero()) epilogue_.measure->imaginary = imaginary;
 }
 
-/// Whether the epilogue only copies long rows into an array that no cache can hold.
+/// Whether the results are one copy of long rows into an array that no cache can hold.
 bool GridExecutor::copies_far() const {
   const Box& block = domain_.block;
   const double bytes = double(block.cells() * fields_) * sizeof(double);
   return caches().stores_past_them && bytes > 3 * caches().last_level && !cells_.masked() &&
-         block.extent(0) % max_lanes == 0 && block.extent(0) >= 64 && !epilogue_.measure &&
+         block.extent(0) % max_lanes == 0 && block.extent(0) >= 64 &&
          epilogue_.results.size() == 1 && epilogue_.results[0].value.count == 0;
 }
 
 void GridExecutor::sweep_to_epilogue(const TiledKernel& tiled,
                                      std::span<const Stage<double>> stages) {
   touched_.clear();
-  epilogue_.past_caches = copies_far();
   for (const Epilogue::Result& result : epilogue_.results) {
     mark_overwritten(result.target);
     touched_.push_back(result.value);
@@ -308,7 +308,6 @@ void GridExecutor::clear_tallies(int threads) {
 }
 
 void GridExecutor::apply_epilogue() {
-  epilogue_.past_caches = false;
   clear_tallies(threads_);
   for_each_piece([this](const Index& /*cell*/, const Piece& piece, int thread) {
     epilogue_.apply(piece, tallies_[thread]);

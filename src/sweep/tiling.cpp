@@ -274,7 +274,8 @@ Tiling choose_tiling(const Domain& domain, const RowKernel& kernel, const Tiling
   const CostModel model(domain, kernel, tiling.threads);
   tiling.depth = options.depth > 0 ? options.depth : best_depth(model);
   const int best = tiling.depth;
-  if (options.depth == 0) tiling.depth = deepest_sweep(domain, model, best, model.cuts(best));
+  const Index best_cuts = model.cuts(best);
+  if (options.depth == 0) tiling.depth = deepest_sweep(domain, model, best, best_cuts);
   std::size_t most_tiles = 1;
   Index last_counts{0, 0, 0};
   for (int stages = tiling.depth; stages > 0; --stages) {
@@ -287,7 +288,7 @@ Tiling choose_tiling(const Domain& domain, const RowKernel& kernel, const Tiling
     tiling.tiles[stages] = cut_block(domain.block, counts);
     most_tiles = std::max(most_tiles, tiling.tiles[stages].size());
   }
-  tiling.advance = model.advance(model.cuts(best));
+  tiling.advance = model.advance(best_cuts);
   tiling.prefetches = domain.dimensions > 1 && model.slots_leave_cache();
   tiling.threads = std::min(tiling.threads, static_cast<int>(most_tiles));
   return tiling;

@@ -98,8 +98,6 @@ void Wavefront::compute_uneven(Step& step, std::int64_t rows) {
   const std::int64_t first_z = from(2);
   const std::int64_t end_z = to(2);
   const std::int64_t end_of_even = std::min(end_y - height_ + 1, even_bands_.end[1]);
-  const std::int64_t first_even_z = std::max(first_z, even_bands_.begin[2]);
-  const std::int64_t end_even_z = std::min(end_z, even_bands_.end[2]);
   const Coverage& coverage = sweep_->tiled.coverage;
   Row& row = step.row;
   // A band goes through the planes, where it finds most of its rows in the first-level cache.
@@ -110,7 +108,7 @@ void Wavefront::compute_uneven(Step& step, std::int64_t rows) {
     for (std::int64_t z = first_z; z < end_z; ++z) {
       row.cell[1] = y;
       row.cell[2] = z;
-      if (even && z >= first_even_z && z < end_even_z) {
+      if (even && z >= even_bands_.begin[2] && z < even_bands_.end[2]) {
         row.period = period_;
         call(row, step.phase->band, step.cursors.band, even_spans_, true);
       } else {

@@ -67,10 +67,10 @@ struct Measure {
 
 /// The largest magnitudes that a measure met. They pass over a NaN.
 struct Peaks {
-  double scaled;  ///< of the value in units of the tolerance
-  double value;
-  double size;    ///< of the second scale
-  double change;  ///< from the first scale to the second
+  double scaled = 0;  ///< of the value in units of the tolerance
+  double value = 0;
+  double size = 0;    ///< of the second scale
+  double change = 0;  ///< from the first scale to the second
 };
 
 struct Measured {
